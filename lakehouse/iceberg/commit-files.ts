@@ -1,6 +1,8 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { groupBy } from '../../support/collections.ts';
+import type { Filter } from '../filter.ts';
 import { encodeAvro } from './avro.ts';
+import { changeSummary } from './changed-range.ts';
 import {
   ADDED,
   type DataFile,
@@ -23,6 +25,8 @@ export interface FileChange {
   readonly removed: readonly DataFile[];
   /** The added files hold exactly the rows of the removed ones. @default false */
   readonly sameRows?: boolean;
+  /** Holds for every row that the commit adds, changes or removes. */
+  readonly within?: Filter;
   /** Table properties to set in the same commit. */
   readonly properties?: Readonly<Record<string, string>> | undefined;
 }
@@ -50,7 +54,7 @@ export async function commitFiles(table: Table, change: FileChange): Promise<Tab
     'timestamp-ms': Math.max(Date.now(), metadata['last-updated-ms']),
     'manifest-list': manifestList,
     'schema-id': metadata['current-schema-id'],
-    summary: summarize(await table.files(), change),
+    summary: { ...summarize(await table.files(), change), ...changeSummary(change.within ?? {}) },
   };
   const updates: TableUpdate[] = [
     { action: 'add-snapshot', snapshot },

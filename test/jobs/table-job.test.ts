@@ -69,7 +69,7 @@ describe('build', () => {
     const { logs } = await site.run('build');
     const log = (job) => logs.find((each) => each.job === job);
     expect(log('weather-silver').up_to_date).toBe(true);
-    expect(log('city-silver')).toMatchObject({ min_time: '2024-02-01T00:00:00Z', updated_count: 1 });
+    expect(log('city-silver')).toMatchObject({ min_time: '2024-02-19T12:00:00Z', updated_count: 1 });
     expect(log('master-features-gold').deleted_count).toBe(1);
     expect(await site.rows(servingFeatures, { base_hour: hour })).toEqual([]);
     const incremental = await allRows(site);

@@ -6,6 +6,7 @@ import { encodeAvro } from '../../lakehouse/iceberg/avro.ts';
 import { CommitConflict } from '../../lakehouse/iceberg/catalog.ts';
 import { changedRange } from '../../lakehouse/iceberg/changed-range.ts';
 import { HadoopCatalog } from '../../lakehouse/iceberg/hadoop-catalog.ts';
+import { truncate } from '../../lakehouse/iceberg/housekeeping.ts';
 import { manifestFileSchema } from '../../lakehouse/iceberg/manifest-schemas.ts';
 import { icebergJson, parseIcebergJson } from '../../lakehouse/iceberg/metadata.ts';
 import { literal } from '../../lakehouse/sql.ts';
@@ -13,6 +14,7 @@ import { fileStorage } from '../../lakehouse/storage/file.ts';
 import { defineTable } from '../../lakehouse/table-definition.ts';
 import { readNewest, Warehouse } from '../../lakehouse/warehouse.ts';
 import { writeRows } from '../../lakehouse/write-rows.ts';
+import { isoDay } from '../../support/time.ts';
 import { tempFolder } from '../support/site.ts';
 
 const readings = defineTable({
@@ -215,17 +217,24 @@ describe('scanning', () => {
     expect(opened.filter((uri) => uri.endsWith('.parquet'))).toHaveLength(1);
   });
 
-  it('tells which times changed since a snapshot', async () => {
+  it('tells which times changed since a snapshot: by row, or by file when a commit does not say', async () => {
     const own = open();
-    await own.write([row('a', '2024-01-05', 1), row('a', '2024-02-05', 2)]);
+    await own.write([row('a', '2024-01-05', 1), row('a', '2024-02-01', 2), row('a', '2024-02-05', 2)]);
     const since = (await own.table()).snapshot['snapshot-id'];
-    expect(await changedRange(await own.table(), 'at', since)).toBeUndefined();
-    await own.write([row('a', '2024-02-05', 3), row('a', '2024-02-07', 3)]);
-    expect(await changedRange(await own.table(), 'at', since)).toEqual({
-      from: new Date('2024-02-05'),
-      to: new Date('2024-02-07'),
-    });
-    expect(await changedRange(await own.table(), 'at', 12345n)).toEqual({});
+    const changedDays = async (id = since) => {
+      const range = await changedRange(await own.table(), 'at', id);
+      return range && Object.values(range).map(isoDay);
+    };
+    expect(await changedDays()).toBeUndefined();
+    await own.write([row('a', '2024-02-05', 3)]);
+    await own.write([row('a', '2024-02-07', 3)]);
+    const beforeCompaction = (await own.table()).snapshot['snapshot-id'];
+    expect(await engine.compact(await own.table())).toBe(2);
+    expect(await changedDays(beforeCompaction)).toBeUndefined();
+    expect(await changedDays()).toEqual(['2024-02-05', '2024-02-07']);
+    await truncate(await own.table(), {});
+    expect(await changedDays()).toEqual(['2024-01-05', '2024-02-05']);
+    expect(await changedDays(12345n)).toEqual([]);
   });
 });
 
@@ -284,7 +293,8 @@ describe('what cannot be read', () => {
   async function written() {
     const lake = open();
     await lake.write([row('a', '2024-01-05', 1)]);
-    return [lake, await lake.table()];
+    // Another reader, which has not yet seen the files that the test then damages.
+    return [open(lake.folder), await lake.table()];
   }
 
   it('refuses format version 3 by name', async () => {

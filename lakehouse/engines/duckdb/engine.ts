@@ -75,14 +75,14 @@ export class DuckDbEngine implements Engine {
 
   /** Copy-on-write: the files that hold a changed row are replaced. */
   async apply(table: Table, changes: ChangeSet): Promise<void> {
-    const { relation, key, properties } = changes;
+    const { relation, key, within, properties } = changes;
     const removed = await this.filesToRewrite(table, changes);
     const columns = columnList(table.fields.map(({ name }) => name));
     const rows = `
       SELECT ${columns} FROM ${await this.dataFiles.relation(table, removed)} AS old
       ${key.length > 0 ? `ANTI JOIN ${relation} AS changed ON ${sameKey(key, 'old', 'changed')}` : ''}
       UNION ALL SELECT ${columns} FROM ${relation} WHERE ${CHANGE} <> 'delete'`;
-    await this.replaceFiles(table, rows, key, { removed, properties });
+    await this.replaceFiles(table, rows, key, { removed, within, properties });
   }
 
   async compact(table: Table): Promise<number> {
