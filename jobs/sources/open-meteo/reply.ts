@@ -2,8 +2,14 @@ import { z } from 'zod';
 import { startOfHour } from '../../../support/time.ts';
 import type { Hour } from './variables.ts';
 
-/** Seconds since 1970, or a local time. */
-export const stampSchema = z.union([z.number().min(0).max(5e9), z.iso.datetime({ local: true, precision: -1 })]);
+/** Seconds since 1970, or a local time. Tools that save a reply again put a space in it, and add seconds. */
+const stampSchema = z.union([
+  z.number().min(0).max(5e9),
+  z
+    .string()
+    .transform((text) => text.trim().replace(' ', 'T'))
+    .pipe(z.iso.datetime({ local: true })),
+]);
 
 export const replySchema = z.object({
   latitude: z.number(),

@@ -26,6 +26,15 @@ it('an Open-Meteo download is model output in its own offset and units, and a fo
   expect(await site.rows(weatherForecastsBronze)).toMatchObject([{ temperature_c: 10 }]);
 });
 
+it.each(['2024-01-01T07:00', '2024-01-01 07:00:00'])('an Open-Meteo reply may spell its time %s', async (time) => {
+  const site = new Site();
+  const place = { latitude: 21, longitude: 105.8, utc_offset_seconds: 25_200 };
+  await site.importText(
+    JSON.stringify({ ...place, hourly_units: { pm2_5: 'μg/m³' }, hourly: { time: [time], pm2_5: [9] } }),
+  );
+  expect(await site.rows(openMeteoRaw)).toMatchObject([{ ts: new Date('2024-01-01'), pm2_5: 9 }]);
+});
+
 it.each([
   [download(['time,wind_speed_10m (bft)', '2024-01-01T07:00,3']), /"bft", which is not a known unit/],
   [download(['time,pm10 (μg/m³)', '2024-01-01T07:00,3']).replace('21.0,', '48.0,'), /outside Hanoi/],
