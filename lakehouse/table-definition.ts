@@ -55,6 +55,15 @@ export function defineTable<const C extends Columns>(
   return definition;
 }
 
+/** For reading a few columns of a wide table. The key comes too, and a filter can name no other column. */
+export function narrowed<C extends Columns, const Name extends keyof C & string>(
+  definition: TableDefinition<C>,
+  names: readonly Name[],
+): TableDefinition<Pick<C, Name>> {
+  const columns = [...definition.key, ...names].map((name) => [name, definition.columns[name]]);
+  return { ...definition, columns: Object.fromEntries(columns) };
+}
+
 export function dataTypeOf(type: ColumnType): DataType {
   return type.replace('?', '') as DataType;
 }

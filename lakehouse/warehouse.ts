@@ -13,6 +13,7 @@ export class Warehouse {
   readonly storage: Storage;
   private readonly catalog: Catalog;
   private readonly renames: Readonly<Record<string, string>>;
+  private readonly loaded = new Map<string, Table>();
 
   /** `renames` maps a definition's name to the name that this deployment gives the table. */
   constructor(catalog: Catalog, storage: Storage, renames: Readonly<Record<string, string>> = {}) {
@@ -28,7 +29,11 @@ export class Warehouse {
   /** The table's current version, or nothing when it was never created. */
   async load(definition: Pick<TableDefinition, 'name'>): Promise<Table | undefined> {
     const version = await this.catalog.load(this.nameOf(definition));
-    return version && new Table(this.catalog, this.storage, version);
+    if (!version) return undefined;
+    const known = this.loaded.get(version.name);
+    const table = known?.metadata === version.metadata ? known : new Table(this.catalog, this.storage, version, known);
+    this.loaded.set(version.name, table);
+    return table;
   }
 
   /** Like `load`, after making the table fit to write: creating it, or adding the columns that it lacks. */
@@ -39,7 +44,7 @@ export class Warehouse {
   /** Like `ensure` for a table that is already loaded. Throws `CommitConflict` when another writer came first. */
   async fit(definition: TableDefinition, found: Table | undefined): Promise<Table> {
     // A commit gives a moved table's manifests their new paths, which other engines need.
-    const table = found?.moved ? await commitFiles(found, { added: [], removed: [] }) : found;
+    const table = found?.moved ? await commitFiles(found, { added: [], removed: [], sameRows: true }) : found;
     if (!table) {
       const created = await this.catalog.create(this.nameOf(definition), newTable(definition));
       return new Table(this.catalog, this.storage, created);

@@ -4,11 +4,17 @@ import { forecastScores, predictions } from '../../tables/predictions.ts';
 import { featureVersion, locationFlags } from '../contract/common-flags.ts';
 import { choice } from '../contract/flag.ts';
 import { defineJob } from '../contract/job.ts';
-import type { Check } from './check.ts';
+import { type Check, skipped } from './check.ts';
 
 const tables = (): Promise<typeof import('./tables.ts')> => import('./tables.ts');
 const models = (): Promise<typeof import('./models.ts')> => import('./models.ts');
 const services = (): Promise<typeof import('./services.ts')> => import('./services.ts');
+
+/** A laptop's default kubeconfig may be for any cluster, so it is never used unasked. The client is slow to load. */
+async function inCluster(name: keyof typeof import('./cluster.ts')): Promise<Check> {
+  if (process.env.KUBERNETES_SERVICE_HOST || process.env.KUBECONFIG) return (await import('./cluster.ts'))[name];
+  return { ofSite: async () => skipped('this is not a pod, and KUBECONFIG is not set') };
+}
 
 /** Every check, by name. */
 export const CHECKS = {
@@ -22,8 +28,8 @@ export const CHECKS = {
   'feature-drift': async () => (await models()).featureDrift,
   'api-readiness': async () => (await services()).apiReadiness,
   connectivity: async () => (await services()).connectivity,
-  'inference-cronjob': async () => (await import('./cluster.ts')).inferenceCronJob,
-  'spark-job': async () => (await import('./cluster.ts')).sparkDrivers,
+  'inference-cronjob': () => inCluster('inferenceCronJob'),
+  'spark-job': () => inCluster('sparkDrivers'),
 } satisfies Record<string, () => Promise<Check>>;
 
 export type CheckName = keyof typeof CHECKS;

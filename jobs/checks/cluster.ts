@@ -7,17 +7,12 @@ import { workloadName } from '../contract/job.ts';
 import { predictJob } from '../forecast/predict.job.ts';
 import { type Check, skipped, verdict } from './check.ts';
 
-/** A laptop's default kubeconfig may be for any cluster, so it is never used unasked. */
-const NO_CLUSTER = 'this is not a pod, and KUBECONFIG is not set';
-const hasCluster = (): boolean => !!(process.env.KUBERNETES_SERVICE_HOST || process.env.KUBECONFIG);
-
 const createdAt = ({ metadata }: { metadata?: V1ObjectMeta }): Date => metadata?.creationTimestamp ?? new Date(0);
 const outcomeOf = ({ status }: V1Job): string | undefined =>
   status?.conditions?.find(({ type, status }) => status === 'True' && (type === 'Complete' || type === 'Failed'))?.type;
 
 export const inferenceCronJob: Check = {
   async ofSite({ config }) {
-    if (!hasCluster()) return skipped(NO_CLUSTER);
     if (config.orchestrator === 'airflow') return skipped('Airflow schedules the forecast');
     const [name, { namespace }] = [workloadName(predictJob), config.kubernetes];
     const batch = loadKubeConfig().makeApiClient(BatchV1Api);
@@ -62,7 +57,6 @@ export const inferenceCronJob: Check = {
 /** Each application is judged by its last driver that has ended. */
 export const sparkDrivers: Check = {
   async ofSite({ config }) {
-    if (!hasCluster()) return skipped(NO_CLUSTER);
     const { items } = await loadKubeConfig()
       .makeApiClient(CoreV1Api)
       .listNamespacedPod({ namespace: config.kubernetes.namespace, labelSelector: 'spark-role=driver' })

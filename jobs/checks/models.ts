@@ -1,3 +1,4 @@
+import { narrowed } from '../../lakehouse/table-definition.ts';
 import { errorsOf, skill } from '../../ml/metrics.ts';
 import { round } from '../../support/text.ts';
 import { servingFeatures } from '../../tables/features.ts';
@@ -44,7 +45,10 @@ export const schemaHashes: Check = {
       location,
       'production',
     );
-    const [row] = await newest(context, servingFeatures, { location_id: location.id, feature_version });
+    const [row] = await newest(context, narrowed(servingFeatures, ['schema_hash']), {
+      location_id: location.id,
+      feature_version,
+    });
     const same = row?.schema_hash === expected_hash;
     const observed = `the latest features ${same ? 'have' : 'do not have'} the production models' schema hash`;
     return [

@@ -1,7 +1,7 @@
 import type { Location } from '../../config/location.ts';
 import type { Filter } from '../../lakehouse/filter.ts';
 import { columnList } from '../../lakehouse/sql.ts';
-import type { Row, TableDefinition } from '../../lakehouse/table-definition.ts';
+import { narrowed, type Row, type TableDefinition } from '../../lakehouse/table-definition.ts';
 import { readNewest } from '../../lakehouse/warehouse.ts';
 import { UsageError } from '../../support/errors.ts';
 import { count, round } from '../../support/text.ts';
@@ -25,13 +25,8 @@ export async function newest<T extends TableDefinition>(
   return table ? readNewest(table, definition, filter, hours) : [];
 }
 
-function newestFeatures(context: Context, { id }: Location, hours?: number): Promise<Row<typeof servingFeatures>[]> {
-  return newest(
-    context,
-    servingFeatures,
-    { location_id: id, feature_version: chosenFeatures(context.config).version },
-    hours,
-  );
+function featuresOf({ config }: Context, { id }: Location): Filter {
+  return { location_id: id, feature_version: chosenFeatures(config).version };
 }
 
 function freshness(
@@ -53,14 +48,19 @@ function freshness(
 
 export const servingFreshness: Check = {
   async ofLocation(context, location) {
-    const [row] = await newestFeatures(context, location);
+    const [row] = await newest(
+      context,
+      narrowed(servingFeatures, ['base_hour', 'created_at']),
+      featuresOf(context, location),
+    );
     return [freshness('base hour with features', row, context.config.checks.feature_max_minutes, BUILD)];
   },
 };
 
 export const predictionFreshness: Check = {
   async ofLocation(context, { id }) {
-    const [row] = await newest(context, predictions, { location_id: id, model_status: 'production' });
+    const times = narrowed(predictions, ['base_hour', 'created_at', 'model_status']);
+    const [row] = await newest(context, times, { location_id: id, model_status: 'production' });
     return [
       freshness('forecast', row, context.config.checks.prediction_max_minutes, 'run "ais predict" on fresh features'),
     ];
@@ -73,7 +73,12 @@ export const featureNullRatio: Check = {
     const unknown = features.find((name) => !Object.hasOwn(featureColumns, name));
     if (unknown)
       throw new UsageError(`"checks.critical_features" names ${unknown}, which is no feature; see docs/tables.md.`);
-    const rows = await newestFeatures(context, location, 23);
+    const rows = await newest(
+      context,
+      narrowed(servingFeatures, features as FeatureName[]),
+      featuresOf(context, location),
+      23,
+    );
     return features.map((feature) => {
       const nulls = rows.filter((row) => row[feature as FeatureName] === null).length;
       const ratio = rows.length > 0 ? round(nulls / rows.length, 4) : 1;

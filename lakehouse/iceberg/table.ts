@@ -36,8 +36,11 @@ export class Table {
   private readonly catalog: Catalog;
   private readonly version: TableVersion;
   private readonly avroFiles = new Map<string, Promise<unknown[]>>();
+  private readonly earlierAvroFiles: ReadonlyMap<string, Promise<unknown[]>> | undefined;
 
-  constructor(catalog: Catalog, storage: Storage, version: TableVersion) {
+  /** Versions share most of their manifests, so those that an `earlier` one has read are not read again. */
+  constructor(catalog: Catalog, storage: Storage, version: TableVersion, earlier?: Table) {
+    this.earlierAvroFiles = earlier?.avroFiles;
     this.catalog = catalog;
     this.storage = storage;
     this.version = version;
@@ -142,15 +145,16 @@ export class Table {
   async neededFileNames(): Promise<Set<string>> {
     const log = this.metadata['metadata-log'] ?? [];
     const paths = new Set([this.version.metadataLocation, ...log.map((entry) => entry['metadata-file'])]);
-    for (const snapshot of this.metadata.snapshots ?? []) {
+    await mapConcurrently(this.metadata.snapshots ?? [], async (snapshot) => {
+      const live = await this.manifests(snapshot);
       paths.add(snapshot['manifest-list']);
-      await this.manifests(snapshot);
       for (const manifest of await this.readAvro<ManifestFile>(snapshot['manifest-list'])) {
         if (paths.has(manifest.manifest_path)) continue;
         paths.add(manifest.manifest_path);
-        for (const { data_file } of await this.liveEntries(manifest)) paths.add(data_file.file_path);
+        const entries = live.includes(manifest) ? await this.liveEntries(manifest) : [];
+        for (const { data_file } of entries) paths.add(data_file.file_path);
       }
-    }
+    });
     return new Set([...paths].map((path) => posix.basename(path)));
   }
 
@@ -163,8 +167,12 @@ export class Table {
         throw this.damaged(path, messageOf(error));
       }
     };
-    const records = this.avroFiles.get(path) ?? this.readFile(path).then(decode);
+    const known = this.avroFiles.get(path);
+    if (known) return known as Promise<T[]>;
+    const records = this.earlierAvroFiles?.get(path) ?? this.readFile(path).then(decode);
     this.avroFiles.set(path, records);
+    // Storage may come back.
+    records.catch(() => this.avroFiles.delete(path));
     return records as Promise<T[]>;
   }
 
