@@ -1,4 +1,4 @@
-import { cp, mkdir, readdir, stat, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readdir, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { mock } from 'node:test';
 import { defaultLocation } from '../config/location.ts';
@@ -9,86 +9,116 @@ import { AIS, type Benchmark, measureNode, median, runHere } from './measure.ts'
 
 const CYCLES = Number(process.env.CYCLES ?? 2000);
 const HISTORY_HOURS = 8760;
-const TIMED_CYCLES = 5;
+const TIMED_CYCLES = 9;
 const STATIONS = 3;
+const REPORT_DAYS = 10;
+// The checks run, but a simulated spell of bad forecasts must not end the benchmark.
+const CONFIG = 'sources: { open_meteo: { enabled: false } }\nchecks: { max_drift_ratio: 1, min_skill: -1 }';
 
 /** The clock is simulated, so that snapshots grow old and maintenance has its real work to do. */
 export const growth: Benchmark = {
   name: 'growth',
   slow: true,
   async run(folder) {
-    const start = startOfHour(Date.now());
-    const ahead = CYCLES + TIMED_CYCLES;
-    const simulated = simulate({
-      location: defaultLocation,
-      lastHour: addHours(start, ahead),
-      hours: HISTORY_HOURS + ahead,
-      seed: 1,
-      stations: STATIONS,
-    });
-    const texts = [simulated.air, simulated.weather].map((text) => text.trimEnd().split('\n'));
-    const clockAt = (cycle: number): number => Number(addHours(start, cycle + 1)) + 5 * MINUTE_MS;
-    /** Writes the files of a cycle, or for cycle 0 of the history, and gives the command that imports them. */
-    const importOf = async (site: string, cycle: number): Promise<string[]> => {
-      const hour = addHours(start, cycle).toISOString().slice(0, 13);
-      const paths = texts.map(async ([header, ...lines], index) => {
-        const own = lines.filter((line) => (cycle === 0 ? line.slice(0, 13) <= hour : line.startsWith(hour)));
-        await writeFile(join(site, `${index}.csv`), [header, ...own].join('\n'));
-        return own.length > 0 ? [join(site, `${index}.csv`)] : [];
-      });
-      return ['import', ...(await Promise.all(paths)).flat(), '--data-kind', 'simulated'];
-    };
-
+    const hours = new SimulatedHours();
     const [young, old] = [join(folder, 'young'), join(folder, 'old')];
-    await mkdir(old);
-    await writeFile(
-      join(old, 'ais.yaml'),
-      'sources: { open_meteo: { enabled: false } }\nchecks: { max_drift_ratio: 1 }',
-    );
-    mock.timers.enable({ apis: ['Date'] });
-    try {
-      for (let cycle = 0; cycle <= CYCLES; cycle++) {
-        mock.timers.setTime(clockAt(cycle));
-        const commands = [await importOf(old, cycle), ['build']];
-        if (cycle === 0) commands.push(['train'], ['promote', '--latest']);
-        commands.push(['predict'], ...(cycle % 24 === 0 ? [['maintenance']] : []));
-        for (const args of commands) await runHere(args, { AIS_CONFIG: join(old, 'ais.yaml') });
-        if (cycle === 9) await cp(old, young, { recursive: true });
-        if (cycle % 24 === 0) console.error(`cycle ${cycle}: ${await sizeOf(old)}`);
-      }
-    } finally {
-      mock.timers.reset();
-    }
-
-    // The two take turns, each command in a process of its own.
+    const sizes = await age(hours, old, young);
     const sites = [
       { site: young, done: 9, seconds: [] as number[] },
       { site: old, done: CYCLES, seconds: [] as number[] },
     ];
     for (let round = 1; round <= TIMED_CYCLES; round++) {
-      for (const { site, done, seconds } of sites) {
-        const clock = `import{mock}from'node:test';mock.timers.enable({apis:['Date'],now:${clockAt(done + round)}})`;
-        const node = ['--import', `data:text/javascript,${encodeURIComponent(clock)}`, AIS];
-        const imported = await measureNode([...node, ...(await importOf(site, done + round))], site);
-        seconds.push(imported.seconds + (await measureNode([...node, 'run'], site)).seconds);
-      }
+      for (const { site, done, seconds } of sites) seconds.push(await timeCycle(hours, site, done + round));
     }
-    const rows = sites.map(async ({ site, done, seconds }) => [
-      String(done + 1),
-      median(seconds).toFixed(2),
-      (median(seconds) / median(sites[0]?.seconds ?? [])).toFixed(2),
-      ...(await sizeOf(site)),
-    ]);
-    const header = ['cycle', 'seconds', 'x the tenth', 'metadata MB', 'data MB', 'files'];
-    return `"ais import" of an hour and "ais run", after a simulated year; median of ${TIMED_CYCLES}\n${textTable(header, await Promise.all(rows))}`;
+    const [first = 0, last = 0] = sites.map(({ seconds }) => median(seconds));
+    return [
+      `"ais import" of an hour and "ais run", after a simulated year; median of ${TIMED_CYCLES}`,
+      `cycle 10: ${first.toFixed(2)} s; cycle ${CYCLES + 1}: ${last.toFixed(2)} s, ${(last / first).toFixed(2)} times as long`,
+      textTable(['day', 'maintenance s', 'metadata MB', 'data MB', 'files'], sizes),
+    ].join('\n');
   },
 };
 
-async function sizeOf(site: string): Promise<string[]> {
+class SimulatedHours {
+  private readonly start = startOfHour(Date.now());
+  private readonly files: readonly string[][];
+
+  constructor() {
+    const ahead = CYCLES + TIMED_CYCLES;
+    const { air, weather } = simulate({
+      location: defaultLocation,
+      lastHour: addHours(this.start, ahead),
+      hours: HISTORY_HOURS + ahead,
+      seed: 1,
+      stations: STATIONS,
+    });
+    this.files = [air, weather].map((text) => text.trimEnd().split('\n'));
+  }
+
+  clockAt(cycle: number): number {
+    return Number(addHours(this.start, cycle + 1)) + 5 * MINUTE_MS;
+  }
+
+  /** Writes the files of a cycle, or for cycle 0 of the history, and gives the command that imports them. */
+  async importOf(site: string, cycle: number): Promise<string[]> {
+    const hour = addHours(this.start, cycle).toISOString().slice(0, 13);
+    const paths = this.files.map(async ([header, ...lines], index) => {
+      const own = lines.filter((line) => (cycle === 0 ? line.slice(0, 13) <= hour : line.startsWith(hour)));
+      await writeFile(join(site, `${index}.csv`), [header, ...own].join('\n'));
+      return own.length > 0 ? [join(site, `${index}.csv`)] : [];
+    });
+    return ['import', ...(await Promise.all(paths)).flat(), '--data-kind', 'simulated'];
+  }
+}
+
+/** Runs all the cycles in this process, leaves a copy of the ninth in `young`, and returns the sizes on the way. */
+async function age(hours: SimulatedHours, site: string, young: string): Promise<string[][]> {
+  await mkdir(site);
+  await writeFile(join(site, 'ais.yaml'), CONFIG);
+  const ais = (args: readonly string[]): Promise<void> => runHere(args, { AIS_CONFIG: join(site, 'ais.yaml') });
+  const dated = new Set<string>();
+  const sizes: string[][] = [];
+  mock.timers.enable({ apis: ['Date'] });
+  try {
+    for (let cycle = 0; cycle <= CYCLES; cycle++) {
+      mock.timers.setTime(hours.clockAt(cycle));
+      await ais(await hours.importOf(site, cycle));
+      await ais(['run']);
+      if (cycle === 9) await cp(site, young, { recursive: true });
+      if (cycle % 24 !== 0) continue;
+      // Maintenance judges a file by its date, which must be that of the simulated clock.
+      for (const path of await pathsIn(site)) {
+        if (!dated.has(path)) await utimes(path, new Date(), new Date());
+        dated.add(path);
+      }
+      const started = performance.now();
+      await ais(['maintenance']);
+      const row = [String(cycle / 24), ((performance.now() - started) / 1000).toFixed(1), ...(await sizeOf(site))];
+      console.error(`day ${row.join(', ')}`);
+      if (cycle % (24 * REPORT_DAYS) === 0) sizes.push(row);
+    }
+  } finally {
+    mock.timers.reset();
+  }
+  return sizes;
+}
+
+/** Each command runs in a process of its own, as it would from cron. */
+async function timeCycle(hours: SimulatedHours, site: string, cycle: number): Promise<number> {
+  const clock = `import{mock}from'node:test';mock.timers.enable({apis:['Date'],now:${hours.clockAt(cycle)}})`;
+  const node = ['--import', `data:text/javascript,${encodeURIComponent(clock)}`, AIS];
+  const imported = await measureNode([...node, ...(await hours.importOf(site, cycle))], site);
+  return imported.seconds + (await measureNode([...node, 'run'], site)).seconds;
+}
+
+async function pathsIn(site: string): Promise<string[]> {
   const warehouse = join(site, 'warehouse');
-  const paths = await readdir(warehouse, { recursive: true });
+  return (await readdir(warehouse, { recursive: true })).map((path) => join(warehouse, path));
+}
+
+async function sizeOf(site: string): Promise<string[]> {
+  const paths = await pathsIn(site);
   const bytes = { metadata: 0, data: 0 };
-  for (const path of paths)
-    bytes[path.includes('/metadata/') ? 'metadata' : 'data'] += (await stat(join(warehouse, path))).size;
+  for (const path of paths) bytes[path.includes('/metadata/') ? 'metadata' : 'data'] += (await stat(path)).size;
   return [bytes.metadata / 1e6, bytes.data / 1e6, paths.length].map((value) => value.toFixed(0));
 }

@@ -3,7 +3,8 @@ import { modelRuns } from '../../tables/models.ts';
 import { dryRun, featureFlags, locationFlags } from '../contract/common-flags.ts';
 import { forEachLocation } from '../contract/each-location.ts';
 import { integer, text } from '../contract/flag.ts';
-import { defineJob } from '../contract/job.ts';
+import { defineJob, runCommand } from '../contract/job.ts';
+import { trainingDatasetJob } from '../features/training-dataset.job.ts';
 
 export const modelFlags = {
   modelType: text('TYPE', 'boosting, or lightgbm for the LightGBM library', { setting: 'model.type' }),
@@ -34,7 +35,14 @@ export const trainJob = defineJob({
     resources: { requests: { cpu: '1', memory: '2Gi' }, limits: { cpu: '3', memory: '4Gi' } },
   },
   async run(context, flags) {
-    const { train } = await import('./train.ts');
+    const [{ train }, { wasBuiltAsDeclared }] = await Promise.all([
+      import('./train.ts'),
+      import('../table-job/progress.ts'),
+    ]);
+    // "ais run" leaves the dataset behind. One that was cut to a range by hand stays as it is.
+    if (!flags.dryRun && (await wasBuiltAsDeclared(trainingDatasetJob.declaration, context))) {
+      await runCommand(trainingDatasetJob, context);
+    }
     await forEachLocation(context, flags, (own, location) => train(own, location, flags));
   },
 });

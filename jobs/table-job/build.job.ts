@@ -22,14 +22,19 @@ export const buildJob = defineJob({
     ...tableJobFlags,
     ...featureFlags,
     upTo: valued('JOB', 'only this job and those that it depends on', stepNamed),
+    skip: valued('JOB', 'leave this job out', stepNamed),
     pipeline: choice(['air', 'payments'], 'only the tables of this pipeline (default: both)'),
   },
   ...tablesOf(buildSteps),
   runtime: 'spark',
   steps: airSteps,
   workload: { name: 'pm25-build', schedule: '5 * * * *', args: () => ['--pipeline', 'air'] },
-  run(context, { upTo, pipeline, ...flags }) {
+  run(context, { upTo, skip, pipeline, ...flags }) {
     const steps = pipeline ? { air: airSteps, payments: paymentSteps }[pipeline] : buildSteps;
-    return runSteps(inRunOrder(steps, upTo && [upTo]), context, flags);
+    return runSteps(
+      inRunOrder(steps, upTo && [upTo]).filter((job) => job !== skip),
+      context,
+      flags,
+    );
   },
 });

@@ -1,9 +1,13 @@
 // Which version of its inputs a job's output reflects. It is kept in the output table's properties, so that it is
 // committed, copied and dropped together with the rows.
+import type { Config } from '../../config/schema.ts';
 import { changedRange } from '../../lakehouse/iceberg/changed-range.ts';
 import type { Table } from '../../lakehouse/iceberg/table.ts';
+import { sha256 } from '../../support/hash.ts';
 import { span, type TimeRange, widen } from '../../support/time.ts';
-import type { Input } from './define.ts';
+import type { Context } from '../contract/context.ts';
+import type { Input, TableJobDeclaration } from './define.ts';
+import { locationsSql } from './statement.ts';
 
 export interface LoadedInput extends Input {
   readonly alias: string;
@@ -19,8 +23,18 @@ export interface Progress {
 
 export const PROGRESS_PREFIX = 'ais.progress';
 
-export function progressProperty(job: string, variant: Readonly<Record<string, string>>): string {
-  return [PROGRESS_PREFIX, job, ...Object.values(variant)].join('.');
+export function progressProperty(job: TableJobDeclaration, config: Config): string {
+  return [PROGRESS_PREFIX, job.name, ...Object.values(job.variant?.(config) ?? {})].join('.');
+}
+
+export function definitionOf(job: TableJobDeclaration, config: Config): string {
+  return sha256(JSON.stringify([job.select(config), job.output.columns, locationsSql(config.locations)]));
+}
+
+/** Whether a whole run with this SQL and config made the output, so that at most its inputs have moved on. */
+export async function wasBuiltAsDeclared(job: TableJobDeclaration, { config, warehouse }: Context): Promise<boolean> {
+  const recorded = (await warehouse.load(job.output))?.metadata.properties?.[progressProperty(job, config)];
+  return !!recorded && (JSON.parse(recorded) as Progress).definition === definitionOf(job, config);
 }
 
 export function progressAt(definition: string, inputs: readonly LoadedInput[]): Progress {

@@ -9,7 +9,6 @@ import type { TableDefinition } from '../../lakehouse/table-definition.ts';
 import { checkRows, describeWrite, type WriteResult, writeTable } from '../../lakehouse/write.ts';
 import { mapValues } from '../../support/collections.ts';
 import { UsageError } from '../../support/errors.ts';
-import { sha256 } from '../../support/hash.ts';
 import type { Logger } from '../../support/log.ts';
 import { count } from '../../support/text.ts';
 import { endOfDay, startOfDay, type TimeRange, widen } from '../../support/time.ts';
@@ -18,7 +17,7 @@ import type { Context } from '../contract/context.ts';
 import type { FlagValues } from '../contract/flag.ts';
 import type { TableJobDeclaration, tableJobFlags } from './define.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
-import { type LoadedInput, progressAt, progressProperty, staleRange } from './progress.ts';
+import { definitionOf, type LoadedInput, progressAt, progressProperty, staleRange } from './progress.ts';
 import { locationsSql, resultSql } from './statement.ts';
 
 type TableJobFlags = FlagValues<typeof tableJobFlags>;
@@ -84,8 +83,8 @@ async function planRun(job: TableJobDeclaration, context: Context, flags: TableJ
     if (stored && !flags.dryRun) inputs[index] = { ...input, stored: await warehouse.fit(input.table, stored) };
   }
 
-  const property = progressProperty(job.name, job.variant?.(config) ?? {});
-  const definition = sha256(JSON.stringify([job.select(config), job.output.columns, locationsSql(config.locations)]));
+  const property = progressProperty(job, config);
+  const definition = definitionOf(job, config);
   const recorded = flags.fullRefresh ? undefined : target?.metadata.properties?.[property];
   const stale = asked ?? (await staleRange(recorded, definition, inputs));
   if (!stale) return undefined;

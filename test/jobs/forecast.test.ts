@@ -8,7 +8,7 @@ import { DOUBLE, Graph, INPUT } from '../../ml/onnx/graph.ts';
 import { servingFeatures, trainingDataset } from '../../tables/features.ts';
 import { modelRegistry, modelRuns } from '../../tables/models.ts';
 import { predictions, riskOf } from '../../tables/predictions.ts';
-import { hanoi, paris, Site } from '../support/site.ts';
+import { hanoi, hourlyCsv, paris, Site } from '../support/site.ts';
 
 const trained = new Site({ locations: [hanoi, paris] });
 let first;
@@ -17,9 +17,10 @@ let trainLogs;
 beforeAll(async () => {
   await trained.importSimulated({ hours: 3000 });
   await trained.run('build');
-  trainLogs = (await trained.run('train')).logs;
+  const train = async (...flags) => (await trained.run('train', ...flags)).logs.filter(({ job }) => job === 'train');
+  trainLogs = await train();
   first = trainLogs[0].model_run_id;
-  second = (await trained.run('train', '--seed', '7')).logs[0].model_run_id;
+  second = (await train('--seed', '7'))[0].model_run_id;
 });
 
 const production = async (site) =>
@@ -72,6 +73,20 @@ describe('train', () => {
     const checksums = async (each) => (await each.rows(modelRuns)).map(({ artifact_sha256 }) => artifact_sha256);
     expect(await checksums(site)).toEqual(await checksums(trained));
     expect(await production(site)).toEqual([first, first, first]);
+  });
+
+  it('catches the dataset up with the hourly cycles, which leave it behind, unless it was cut by hand', async () => {
+    const site = await promoted();
+    const newest = async () => (await site.query(`SELECT max(hour) AS hour FROM ais.${trainingDataset.name}`))[0].hour;
+    const before = await newest();
+    await site.importText(hourlyCsv('2024-04-10', 'pm25', [[6, 40]]), '--data-kind', 'simulated');
+    const { logs } = await site.try('run', '--location', 'hanoi');
+    expect(logs.find(({ event }) => event === 'forecast').base_hour).toBe('2024-04-10T06:00:00Z');
+    expect(await newest()).toBe(before);
+    await site.run('train');
+    expect(await newest()).toBe('2024-04-10T00:00:00Z');
+    await site.run('training-dataset-gold', '--end-date', '2023-12-12');
+    expect((await site.try('train')).error).toMatch(/import at least three weeks/);
   });
 
   it('says what to do about no data, and about too little', async () => {
