@@ -1,9 +1,8 @@
-import { cp, mkdir, writeFile } from 'node:fs/promises';
+import { cp } from 'node:fs/promises';
 import { join } from 'node:path';
-import { defaultLocation, type Location } from '../config/location.ts';
-import { simulate } from '../jobs/demo/simulate.ts';
 import { textTable } from '../support/text.ts';
 import { startSparkServer } from './background.ts';
+import { Cities } from './cities.ts';
 import { AIS, type Benchmark, measureNode, runHere } from './measure.ts';
 
 const DAYS = 14;
@@ -40,31 +39,15 @@ export const engines: Benchmark = {
 
 /** A config with that many cities, and a way to get a warehouse that holds their bronze tables alone. */
 async function siteWith(
-  cities: number,
+  count: number,
   folder: string,
 ): Promise<{ folder: string; reset(name: string): Promise<void> }> {
-  const locations = Array.from(
-    { length: cities },
-    (_, index): Location => ({ ...defaultLocation, id: `city-${index}` }),
-  );
-  const configFile = join(folder, 'ais.yaml');
-  await mkdir(folder);
-  await writeFile(configFile, JSON.stringify({ locations }));
+  const lastHour = new Date('2024-03-31T23:00Z');
+  const cities = new Cities(count, DAYS * 24, lastHour);
+  const configFile = await cities.configure(folder);
   const ais = (warehouse: string, ...args: string[]): Promise<void> =>
     runHere(args, { AIS_CONFIG: configFile, ICEBERG_WAREHOUSE: join(folder, warehouse) });
-  for (const [seed, location] of locations.entries()) {
-    const files = simulate({ location, lastHour: new Date('2024-03-31T23:00Z'), hours: DAYS * 24, seed, stations: 3 });
-    for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text);
-    await ais(
-      'bronze',
-      'import',
-      ...Object.keys(files).map((name) => join(folder, name)),
-      '--location',
-      location.id,
-      '--data-kind',
-      'simulated',
-    );
-  }
+  for (const args of await cities.imports(folder, lastHour)) await ais('bronze', ...args);
   const reset = async (name: string): Promise<void> => {
     await cp(join(folder, 'bronze'), join(folder, name), { recursive: true });
     await ais(name, 'ensure-iceberg');

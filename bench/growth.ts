@@ -1,19 +1,15 @@
-import { cp, mkdir, readdir, stat, utimes, writeFile } from 'node:fs/promises';
+import { cp, readdir, stat, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
 import { mock } from 'node:test';
-import { defaultLocation } from '../config/location.ts';
-import { simulate } from '../jobs/demo/simulate.ts';
 import { textTable } from '../support/text.ts';
 import { addHours, MINUTE_MS, startOfHour } from '../support/time.ts';
+import { Cities } from './cities.ts';
 import { AIS, type Benchmark, measureNode, median, runHere } from './measure.ts';
 
 const CYCLES = Number(process.env.CYCLES ?? 2000);
 const HISTORY_HOURS = 8760;
 const TIMED_CYCLES = 9;
-const STATIONS = 3;
 const REPORT_DAYS = 10;
-// The checks run, but a simulated spell of bad forecasts must not end the benchmark.
-const CONFIG = 'sources: { open_meteo: { enabled: false } }\nchecks: { max_drift_ratio: 1, min_skill: -1 }';
 
 /** The clock is simulated, so that snapshots grow old and maintenance has its real work to do. */
 export const growth: Benchmark = {
@@ -41,19 +37,7 @@ export const growth: Benchmark = {
 
 class SimulatedHours {
   private readonly start = startOfHour(Date.now());
-  private readonly files: readonly string[][];
-
-  constructor() {
-    const ahead = CYCLES + TIMED_CYCLES;
-    const { air, weather } = simulate({
-      location: defaultLocation,
-      lastHour: addHours(this.start, ahead),
-      hours: HISTORY_HOURS + ahead,
-      seed: 1,
-      stations: STATIONS,
-    });
-    this.files = [air, weather].map((text) => text.trimEnd().split('\n'));
-  }
+  readonly city = new Cities(1, HISTORY_HOURS + CYCLES + TIMED_CYCLES, addHours(this.start, CYCLES + TIMED_CYCLES));
 
   clockAt(cycle: number): number {
     return Number(addHours(this.start, cycle + 1)) + 5 * MINUTE_MS;
@@ -61,21 +45,15 @@ class SimulatedHours {
 
   /** Writes the files of a cycle, or for cycle 0 of the history, and gives the command that imports them. */
   async importOf(site: string, cycle: number): Promise<string[]> {
-    const hour = addHours(this.start, cycle).toISOString().slice(0, 13);
-    const paths = this.files.map(async ([header, ...lines], index) => {
-      const own = lines.filter((line) => (cycle === 0 ? line.slice(0, 13) <= hour : line.startsWith(hour)));
-      await writeFile(join(site, `${index}.csv`), [header, ...own].join('\n'));
-      return own.length > 0 ? [join(site, `${index}.csv`)] : [];
-    });
-    return ['import', ...(await Promise.all(paths)).flat(), '--data-kind', 'simulated'];
+    const hour = addHours(this.start, cycle);
+    return (await this.city.imports(site, hour, cycle === 0 ? undefined : hour)).flat();
   }
 }
 
 /** Runs all the cycles in this process, leaves a copy of the ninth in `young`, and returns the sizes on the way. */
 async function age(hours: SimulatedHours, site: string, young: string): Promise<string[][]> {
-  await mkdir(site);
-  await writeFile(join(site, 'ais.yaml'), CONFIG);
-  const ais = (args: readonly string[]): Promise<void> => runHere(args, { AIS_CONFIG: join(site, 'ais.yaml') });
+  const config = await hours.city.configure(site);
+  const ais = (args: readonly string[]): Promise<void> => runHere(args, { AIS_CONFIG: config });
   const dated = new Set<string>();
   const sizes: string[][] = [];
   mock.timers.enable({ apis: ['Date'] });

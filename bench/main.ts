@@ -8,6 +8,7 @@ import { growth } from './growth.ts';
 import { type Benchmark, inTemporaryFolder } from './measure.ts';
 import { paymentsApi } from './payments-api.ts';
 import { pipeline } from './pipeline.ts';
+import { scale } from './scale.ts';
 import { bronzeStream, paymentsStream } from './streams.ts';
 import { trainer } from './trainer.ts';
 import { trajectories } from './trajectories.ts';
@@ -22,6 +23,7 @@ const benchmarks: readonly Benchmark[] = [
   paymentsStream,
   paymentsApi,
   engines,
+  scale,
   growth,
 ];
 
