@@ -37,7 +37,7 @@ export function withMetrics(handler: Handler, routes: readonly string[], more = 
   // Not a middleware, which would make every request asynchronous.
   return (request) => {
     const { url } = request;
-    if (url.endsWith('/metrics')) {
+    if (url.includes('/metrics') && new URL(url).pathname === '/metrics') {
       const headers = { 'content-type': 'text/plain; version=0.0.4' };
       return new Response(exposition([...series.values()]) + more(), { headers });
     }

@@ -9,6 +9,8 @@ export type S5pProduct = (typeof S5P_PRODUCTS)[number];
 export const MAX_PATH_HOURS = 120;
 
 export const AQI_METHODS = ['epa_2024', 'epa_2012', 'vn_aqi'] as const;
+/** `epa_like_v1` is another name for `epa_2012`. */
+export const AQI_METHOD_NAMES = [...AQI_METHODS, 'epa_like_v1'] as const;
 
 /** The location that `--location` or `LOCATION_ID` chose, else the first. */
 export function currentLocation({ locations, location: id }: Config): Location {
@@ -24,4 +26,8 @@ export function addressList(text: string | undefined): string[] {
 
 export function cassandraSecrets({ host, tls }: CassandraConfig): string[] {
   return host ? ['CASSANDRA_USERNAME', 'CASSANDRA_PASSWORD', ...(tls ? ['CASSANDRA_CA_CERT'] : [])] : [];
+}
+
+export function chargebacksTopic({ topic }: Config['payments']): string {
+  return `${topic}.chargebacks`;
 }

@@ -1,9 +1,11 @@
 import type { ServingTable } from '../lakehouse/cassandra.ts';
 import { defineTable } from '../lakehouse/table-definition.ts';
-import { processed } from './origin.ts';
+import { byEvent, lineage, processed } from './shapes.ts';
 
 export const PAYMENT_STATUSES = ['authorized', 'captured', 'refunded', 'failed'] as const;
 export const WINDOW_MINUTES = 5;
+/** A time outside these is in another unit than milliseconds since 1970. */
+export const EVENT_MS = { min: Date.UTC(2000, 0), max: Date.UTC(2100, 0) };
 
 /** `user_id` and `device_id` are tokens. */
 export const eventColumns = {
@@ -18,12 +20,6 @@ export const eventColumns = {
   status: 'string',
   data_kind: 'string',
 } as const;
-const byEvent = {
-  key: ['event_id', 'event_time'],
-  time: 'event_time',
-  partitionBy: [{ monthOf: 'event_time' }],
-} as const;
-const lineage = ['spark_processed_at'] as const;
 const imported = { source_file: 'string?', ingested_at: 'timestamp' } as const;
 
 export const paymentEvents = defineTable({

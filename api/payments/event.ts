@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PAYMENT_STATUSES } from '../../tables/payments.ts';
+import { EVENT_MS, PAYMENT_STATUSES } from '../../tables/payments.ts';
 
 const AMOUNT = /^\d{1,11}(\.\d{1,4})?$/;
 const id = z
@@ -9,8 +9,8 @@ const id = z
   .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'use printable characters');
 const milliseconds = z
   .int()
-  .min(Date.UTC(2000, 0), 'use milliseconds since 1970')
-  .max(Date.UTC(2100, 0), 'use milliseconds since 1970');
+  .min(EVENT_MS.min, 'use milliseconds since 1970')
+  .max(EVENT_MS.max, 'use milliseconds since 1970');
 const code = (letters: number, example: string): z.ZodString =>
   z
     .string()

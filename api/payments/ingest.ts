@@ -1,6 +1,7 @@
 import type { Context, Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { z } from 'zod';
+import { chargebacksTopic } from '../../config/plain.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Outgoing } from '../../lakehouse/kafka/publisher.ts';
 import { messageOf } from '../../support/errors.ts';
@@ -88,7 +89,7 @@ export function addIngestRoutes(app: Hono<AppEnv>, { payments }: Config, log: Lo
   }
 
   route('/ingest', payments.topic, eventSchema, (event, now) => messageFor(event, options.tokenKey, now));
-  route('/chargebacks', `${payments.topic}.chargebacks`, chargebackSchema, ({ event_id, reported_ms }, now) => ({
+  route('/chargebacks', chargebacksTopic(payments), chargebackSchema, ({ event_id, reported_ms }, now) => ({
     key: event_id,
     value: JSON.stringify({ event_id, reported_at: new Date(reported_ms ?? now) }),
   }));

@@ -28,7 +28,7 @@ export interface ReadOptions {
 }
 
 const instant = z
-  .union([z.iso.datetime({ offset: true }), z.iso.datetime({ precision: -1 }), z.iso.date()])
+  .union([z.iso.datetime({ offset: true }), z.iso.datetime({ precision: -1, offset: true }), z.iso.date()])
   .transform((text) => new Date(text));
 const querySchema = z.object({
   from: instant.optional(),

@@ -6,7 +6,6 @@ import { engine, everyLocation } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
 import { forEachLocation } from '../contract/each-location.ts';
 import { defineCommand, runCommand } from '../contract/job.ts';
-import { trainingDatasetJob } from '../features/training-dataset.job.ts';
 import { predictJob } from '../forecast/predict.job.ts';
 import { promoteJob } from '../forecast/promote.job.ts';
 import { trainJob } from '../forecast/train.job.ts';
@@ -30,7 +29,7 @@ export const cycleCommand = defineCommand({
       });
     await step('ingest', runCommand(ingestJob, context, { location: flags.location }));
     const fetchedAll = failed.length === 0;
-    await step('build', build(context, flags.location));
+    await step('build', runCommand(buildJob, context, { location: flags.location, pipeline: 'air' }));
     await step(
       'predict',
       forEachLocation(context, where, (own, each) => forecast(own, each, fetchedAll)),
@@ -41,13 +40,6 @@ export const cycleCommand = defineCommand({
     if (failed.length > 0) throw new AisError(`The cycle failed at ${failed.join(', ')}; the causes are logged above.`);
   },
 });
-
-/** The training dataset's splits move with every hour, so its cost grows with the history. Training catches it up. */
-async function build(context: Context, location: string | undefined): Promise<void> {
-  const { wasBuiltAsDeclared } = await import('../table-job/progress.ts');
-  const skip = (await wasBuiltAsDeclared(trainingDatasetJob.declaration, context)) ? trainingDatasetJob : undefined;
-  await runCommand(buildJob, context, { location, pipeline: 'air', skip });
-}
 
 /** Only a location's first model is promoted unasked. It has to pass the gate, and to have had the whole history. */
 async function forecast(outer: Context, { id }: Location, fetchedAll: boolean): Promise<void> {

@@ -3,8 +3,7 @@ import { modelRuns } from '../../tables/models.ts';
 import { dryRun, featureFlags, locationFlags } from '../contract/common-flags.ts';
 import { forEachLocation } from '../contract/each-location.ts';
 import { integer, text } from '../contract/flag.ts';
-import { defineJob, runCommand } from '../contract/job.ts';
-import { trainingDatasetJob } from '../features/training-dataset.job.ts';
+import { defineJob } from '../contract/job.ts';
 
 export const modelFlags = {
   modelType: text('TYPE', 'boosting, or lightgbm for the LightGBM library', { setting: 'model.type' }),
@@ -35,14 +34,7 @@ export const trainJob = defineJob({
     resources: { requests: { cpu: '1', memory: '2Gi' }, limits: { cpu: '3', memory: '4Gi' } },
   },
   async run(context, flags) {
-    const [{ train }, { wasBuiltAsDeclared }] = await Promise.all([
-      import('./train.ts'),
-      import('../table-job/progress.ts'),
-    ]);
-    // "ais run" leaves the dataset behind. One that was cut to a range by hand stays as it is.
-    if (!flags.dryRun && (await wasBuiltAsDeclared(trainingDatasetJob.declaration, context))) {
-      await runCommand(trainingDatasetJob, context);
-    }
+    const { train } = await import('./train.ts');
     await forEachLocation(context, flags, (own, location) => train(own, location, flags));
   },
 });

@@ -128,11 +128,12 @@ describe('the read API', () => {
     const get = async (path) => (await fetch(`${url}/api/v1/${path}`, asReader)).json();
     for (const headers of [{}, { authorization: 'Bearer wrong' }])
       expect((await fetch(`${url}/api/v1/rings`, { headers })).status).toBe(401);
+    expect([(await fetch(`${url}/metrics`)).status, (await fetch(`${url}/api/metrics`)).ok]).toEqual([200, false]);
     expect(await get('rings')).toMatchObject({ rings: [{ user_count: 4, device_count: 1 }] });
     expect(await get('anomalies?to=2024-01-10')).toMatchObject({
       anomalies: [{ dt: '2024-01-04', sum_amt: '500.0000', currency: 'XXX' }],
     });
-    expect(await get('merchants/m1/windows?to=2024-01-02T00:30:00Z&limit=4')).toMatchObject({
+    expect(await get('merchants/m1/windows?to=2024-01-02T07:30%2B07:00&limit=4')).toMatchObject({
       windows: Array(4).fill({ cnt: 1, sum_amount: '12.0000' }),
       truncated: true,
     });

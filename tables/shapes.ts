@@ -1,0 +1,17 @@
+// What many tables' definitions share.
+
+export const processed = { spark_processed_at: 'timestamp' } as const;
+export const lineage = ['spark_processed_at'] as const;
+
+export const byHour = {
+  key: ['location_id', 'hour'],
+  time: 'hour',
+  partitionBy: [{ monthOf: 'hour' }],
+  lineage,
+} as const;
+
+export const byEvent = {
+  key: ['event_id', 'event_time'],
+  time: 'event_time',
+  partitionBy: [{ monthOf: 'event_time' }],
+} as const;
