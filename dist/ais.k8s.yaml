@@ -706,6 +706,7 @@ spec:
                 - build
                 - --pipeline
                 - air
+                - --hourly
               command:
                 - ais
               env:

@@ -21,6 +21,7 @@ spec:
             - build
             - --pipeline
             - air
+            - --hourly
           command:
             - ais
           env:

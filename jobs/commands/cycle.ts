@@ -29,7 +29,7 @@ export const cycleCommand = defineCommand({
       });
     await step('ingest', runCommand(ingestJob, context, { location: flags.location }));
     const fetchedAll = failed.length === 0;
-    await step('build', runCommand(buildJob, context, { location: flags.location, pipeline: 'air' }));
+    await step('build', runCommand(buildJob, context, { location: flags.location, pipeline: 'air', hourly: true }));
     await step(
       'predict',
       forEachLocation(context, where, (own, each) => forecast(own, each, fetchedAll)),

@@ -11,6 +11,7 @@ import type { Context } from '../contract/context.ts';
 import type { FlagValues } from '../contract/flag.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
 import { artifactFolder, saveModel } from './artifacts.ts';
+import { catchUpDataset } from './catch-up.ts';
 import { type Dataset, loadTrainingDataset, type Sample, sampleOf } from './dataset.ts';
 import { type Comparison, evaluate } from './evaluate.ts';
 import { type Learnt, learn, tooFewHours } from './learn.ts';
@@ -25,6 +26,7 @@ const MIN_TEST_HOURS = 24;
 export async function train(context: Context, location: Location, flags: FlagValues<typeof trainFlags>): Promise<void> {
   const { config, log, warehouse } = context;
   const features = chosenFeatures(config);
+  await catchUpDataset(context, location, flags.dryRun);
   log.progress(`Training for ${location.name}`);
   const dataset = await loadTrainingDataset(context, location, features);
   const { hours, splits } = dataset;

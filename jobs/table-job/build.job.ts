@@ -1,7 +1,8 @@
 import { featureFlags } from '../contract/common-flags.ts';
-import { choice, valued } from '../contract/flag.ts';
+import { choice, toggle, valued } from '../contract/flag.ts';
 import { defineJob, type Job } from '../contract/job.ts';
 import { inRunOrder } from '../contract/order.ts';
+import { trainingDatasetJob } from '../features/training-dataset.job.ts';
 import { paymentSteps } from '../payments/list.ts';
 import { tableJobFlags } from './define.ts';
 import { airSteps } from './list.ts';
@@ -22,19 +23,21 @@ export const buildJob = defineJob({
     ...tableJobFlags,
     ...featureFlags,
     upTo: valued('JOB', 'only this job and those that it depends on', stepNamed),
-    skip: valued('JOB', 'leave this job out', stepNamed),
+    hourly: toggle('once the training dataset exists, leave it for `ais train` to bring up to date'),
     pipeline: choice(['air', 'payments'], 'only the tables of this pipeline (default: both)'),
   },
   ...tablesOf(buildSteps),
   runtime: 'spark',
   steps: airSteps,
-  workload: { name: 'pm25-build', schedule: '5 * * * *', args: () => ['--pipeline', 'air'] },
-  run(context, { upTo, skip, pipeline, ...flags }) {
-    const steps = pipeline ? { air: airSteps, payments: paymentSteps }[pipeline] : buildSteps;
-    return runSteps(
-      inRunOrder(steps, upTo && [upTo]).filter((job) => job !== skip),
-      context,
-      flags,
+  workload: { name: 'pm25-build', schedule: '5 * * * *', args: () => ['--pipeline', 'air', '--hourly'] },
+  async run(context, { upTo, hourly, pipeline, ...flags }) {
+    const steps = inRunOrder(
+      pipeline ? { air: airSteps, payments: paymentSteps }[pipeline] : buildSteps,
+      upTo && [upTo],
     );
+    // Its splits move with every hour, so its cost grows with the history.
+    const { loadProgress } = await import('./progress.ts');
+    const waits = hourly && (await loadProgress(trainingDatasetJob.declaration, context, flags.location)).isAsDeclared;
+    await runSteps(waits ? steps.filter((job) => job !== trainingDatasetJob) : steps, context, flags);
   },
 });

@@ -6,7 +6,7 @@ export function epochHour(time: string): string {
 }
 
 /** The hours from `first` to `last` relative to the row's own, which is 0. */
-export function overHours(first: number, last: number, series = 'location_id'): string {
+function overHours(first: number, last: number, series = 'location_id'): string {
   const edge = (hours: number): string =>
     hours === 0 ? 'CURRENT ROW' : `${Math.abs(hours)} ${hours > 0 ? 'FOLLOWING' : 'PRECEDING'}`;
   return `OVER (PARTITION BY ${series} ORDER BY epoch_hour RANGE BETWEEN ${edge(first)} AND ${edge(last)})`;

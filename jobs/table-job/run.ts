@@ -17,7 +17,7 @@ import type { Context } from '../contract/context.ts';
 import type { FlagValues } from '../contract/flag.ts';
 import type { TableJobDeclaration, tableJobFlags } from './define.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
-import { definitionOf, type LoadedInput, progressAt, progressProperty, staleRange } from './progress.ts';
+import { type LoadedInput, loadInputs, Progress } from './progress.ts';
 import { locationsSql, resultSql } from './statement.ts';
 
 type TableJobFlags = FlagValues<typeof tableJobFlags>;
@@ -35,7 +35,7 @@ interface Plan {
   readonly range: TimeRange;
   /** Nothing in a dry run. */
   readonly target: Table | undefined;
-  readonly properties: Readonly<Record<string, string>> | undefined;
+  readonly properties: Readonly<Record<string, string>>;
 }
 
 export async function runTableJob(job: TableJobDeclaration, context: Context, flags: TableJobFlags): Promise<void> {
@@ -71,10 +71,7 @@ async function planRun(job: TableJobDeclaration, context: Context, flags: TableJ
   const asked = chosenHours(flags);
   // The target is loaded before the inputs: a run that read older inputs than a rival then loses the commit to it.
   const existing = await warehouse.load(job.output);
-  const inputs: LoadedInput[] = [];
-  for (const [alias, input] of Object.entries(job.inputs)) {
-    inputs.push({ ...input, alias, stored: await warehouse.load(input.table) });
-  }
+  const inputs = await loadInputs(job, context);
   const empty = inputs.filter(({ stored }) => !stored?.snapshot);
   if (!existing?.snapshot && (empty.length === inputs.length || empty.some(({ required }) => required)))
     return undefined;
@@ -83,23 +80,13 @@ async function planRun(job: TableJobDeclaration, context: Context, flags: TableJ
     if (stored && !flags.dryRun) inputs[index] = { ...input, stored: await warehouse.fit(input.table, stored) };
   }
 
-  const property = progressProperty(job, config);
-  const definition = definitionOf(job, config);
-  const recorded = flags.fullRefresh ? undefined : target?.metadata.properties?.[property];
-  const stale = asked ?? (await staleRange(recorded, definition, inputs));
+  const progress = new Progress(job, config, target, flags.location);
+  const stale = asked ?? (flags.fullRefresh ? {} : await progress.staleRange(inputs));
   if (!stale) return undefined;
 
   const locations = locationsOrAll(config, flags);
   const locationIds = flags.location ? [flags.location] : job.everyLocation ? undefined : locations.map(({ id }) => id);
-  const everywhere = !flags.location || (!job.everyLocation && config.locations.length === 1);
   const merges = flags.mode === 'merge';
-  const complete = !asked && everywhere && !merges;
-  // After a partial run the old progress still holds, unless the run dropped the rows outside its range.
-  const progress = complete
-    ? JSON.stringify(progressAt(definition, inputs))
-    : asked && job.wholeHistory
-      ? ''
-      : undefined;
   return {
     locations: job.everyLocation ? config.locations : locations,
     locationIds,
@@ -107,7 +94,7 @@ async function planRun(job: TableJobDeclaration, context: Context, flags: TableJ
     inputs,
     range: wholeDaysIfDated(job.output, job.wholeHistory ? (asked ?? {}) : stale),
     target,
-    properties: progress === undefined ? undefined : { [property]: progress },
+    properties: progress.after(asked && job.wholeHistory ? 'cuts' : asked || merges ? 'partial' : 'whole', inputs),
   };
 }
 
@@ -159,7 +146,9 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
         await checkRows(engine, output, result);
         return measures;
       }
-      const options = plan.merges ? ({ mode: 'merge' } as const) : ({ mode: 'replace', scope, properties } as const);
+      const options = plan.merges
+        ? ({ mode: 'merge', properties } as const)
+        : ({ mode: 'replace', scope, properties } as const);
       return { ...measures, ...(await writeTable(engine, { definition: output, table: target }, result, options)) };
     },
   );

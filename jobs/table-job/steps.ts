@@ -1,3 +1,4 @@
+import { startOfDay } from '../../support/time.ts';
 import type { Context } from '../contract/context.ts';
 import type { FlagValues } from '../contract/flag.ts';
 import { type Job, runCommand } from '../contract/job.ts';
@@ -22,7 +23,7 @@ export async function runSteps(
     const range =
       isTableJob(job) && job.declaration.wholeHistory
         ? {}
-        : { startDate: startDate ?? start, endDate: endDate ?? end, start, end };
+        : { startDate: startDate ?? (start && startOfDay(start)), endDate: endDate ?? end, start, end };
     await runCommand(job, context, { ...rest, ...range }).catch((error) => {
       if (!(error instanceof FilesRefused)) throw error;
       refusals.push(error.message);

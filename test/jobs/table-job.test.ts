@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -97,8 +97,23 @@ describe('build', () => {
     for (const { id } of [hanoi, paris]) await site.importText('time,pm25\n2024-01-01T00:00Z,1', '--location', id);
     await site.run('build', '--location', 'paris', '--up-to', 'city-silver');
     expect(await site.rows(citySilver)).toMatchObject([{ location_id: 'paris' }]);
+    const { logs } = await site.run('build', '--location', 'paris', '--up-to', 'city-silver');
+    expect(logs.map(({ up_to_date }) => up_to_date)).toEqual([true, true, true]);
     await site.run('build', '--up-to', 'city-silver');
     expect(await site.rows(citySilver)).toHaveLength(2);
+  });
+
+  it('recomputes what a ranged run wrote under another config', async () => {
+    const site = new Site();
+    await site.importText('time,pm25\n2024-01-01T05:00Z,1');
+    await site.run('build', '--up-to', 'city-silver');
+    const config = readFileSync(site.configFile);
+    site.file('ais.yaml', JSON.stringify({ locations: [{ ...hanoi, target: 'cams' }] }));
+    await site.run('build', '--up-to', 'city-silver', '--start', '2024-01-01T05:00Z', '--end-date', '2024-01-01');
+    expect(await site.rows(citySilver)).toEqual([]);
+    site.file('ais.yaml', config);
+    await site.run('build', '--up-to', 'city-silver');
+    expect(await site.rows(citySilver)).toHaveLength(1);
   });
 
   it('creates nothing in a dry run, and works on an empty warehouse', async () => {

@@ -87,7 +87,8 @@ export class SparkEngine implements Engine {
     if (changes.key.length > 0 && written.snapshot?.['parent-snapshot-id'] !== table.snapshot?.['snapshot-id']) {
       throw new CommitConflict(table.name);
     }
-    if (changes.properties) await written.commit([{ action: 'set-properties', updates: changes.properties }]);
+    const { properties = {} } = changes;
+    if (Object.keys(properties).length > 0) await written.commit([{ action: 'set-properties', updates: properties }]);
   }
 
   async compact(table: Table): Promise<number> {
