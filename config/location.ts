@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { withinHalfTurn } from '../support/longitude.ts';
 import { isTimeZone } from '../support/time-zone.ts';
 
 const latitude = z.number().min(-90).max(90);
@@ -60,11 +61,10 @@ export function boundsOf({ bounds, latitude, longitude }: Location): Bounds {
 
 export function regionOf({ region, latitude, longitude }: Location): Bounds {
   const [north, east] = [Math.round(latitude), Math.round(longitude)];
-  const wrapped = (degrees: number): number => ((degrees + 540) % 360) - 180;
   return (
     region ?? {
-      west: wrapped(east - REGION_REACH.longitude),
-      east: wrapped(east + REGION_REACH.longitude),
+      west: withinHalfTurn(east - REGION_REACH.longitude),
+      east: withinHalfTurn(east + REGION_REACH.longitude),
       south: Math.max(-90, north - REGION_REACH.latitude),
       north: Math.min(90, north + REGION_REACH.latitude),
     }

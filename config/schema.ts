@@ -3,7 +3,7 @@ import { kubernetesSchema } from './kubernetes.ts';
 import { defaultLocation, locationSchema } from './location.ts';
 import { originShape } from './origin.ts';
 import { paymentsSchema } from './payments.ts';
-import { AQI_METHODS } from './plain.ts';
+import { AQI_METHOD_NAMES } from './plain.ts';
 import { cassandraSchema, kafkaSchema } from './services.ts';
 import { sourcesSchema } from './sources.ts';
 import { sparkSchema } from './spark.ts';
@@ -13,7 +13,7 @@ import { httpUrl, label, section } from './values.ts';
 const tableName = (what: string): z.ZodOptional<z.ZodString> =>
   z
     .string()
-    .regex(/^([a-z_]\w*\.){1,2}[a-z_]\w*$/, 'use namespace.table or catalog.namespace.table')
+    .regex(/^([a-z_][a-z\d_]*\.){1,2}[a-z_][a-z\d_]*$/, 'use namespace.table or catalog.namespace.table, in lower case')
     .optional()
     .describe(`Another name for the ${what} table.`);
 
@@ -93,7 +93,7 @@ export const configSchema = z.strictObject({
   sources: sourcesSchema,
   aqi: section({
     method: z
-      .enum([...AQI_METHODS, 'epa_like_v1'])
+      .enum(AQI_METHOD_NAMES)
       .default('epa_2024')
       .describe('US EPA since May 2024 (`epa_2024`), its older table (`epa_2012`, or `epa_like_v1`), or `vn_aqi`.'),
     components_label: label.default('simple_rolling_v1').describe('Stored as the `calc_method` of the components.'),

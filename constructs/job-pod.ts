@@ -20,11 +20,8 @@ export function runsOnSpark(config: Config, job: Job): boolean {
 }
 
 /** The pod that runs a job, or that submits it to Spark and waits. */
-export function jobPod(
-  config: Config,
-  job: Job,
-  args: readonly string[] = job.workload?.args?.(config) ?? [],
-): CommandPod {
+export function jobPod(config: Config, job: Job): CommandPod {
+  const args = job.workload?.args?.(config) ?? [];
   const resources = config.kubernetes.jobs[job.name]?.resources;
   const common = { name: workloadName(job), spec: { restartPolicy: 'Never' } };
   if (!runsOnSpark(config, job)) {

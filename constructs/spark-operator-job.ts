@@ -16,6 +16,7 @@ import {
   sparkPods,
 } from '../jobs/spark/application.ts';
 import type { Metadata, SiteProps } from './metadata.ts';
+import { configChecksum } from './settings.ts';
 
 const SPARK_VERSION = '4.1.4';
 
@@ -35,9 +36,11 @@ export class SparkOperatorJob extends Construct {
     super(scope, id);
     const size = sizeOf(config, job);
     const pods = sparkPods(config, job);
+    // The operator starts a stream again only when its spec changes.
+    const checksum = job.workload?.continuous && { annotations: configChecksum(config) };
     // The operator looks for the container under Spark's own name for it.
     const template = ({ metadata, spec }: Pod, name: string): object => ({
-      metadata,
+      metadata: { ...metadata, ...checksum },
       spec: { ...spec, containers: [{ ...spec.containers[0], name }] },
     });
     const settings = Object.entries(kubernetesSettings(config, size)).filter(([key]) => !key.endsWith('ContainerName'));

@@ -4,6 +4,7 @@ import { addressList } from '../config/plain.ts';
 import type { CassandraConfig } from '../config/services.ts';
 import { groupBy, mapConcurrently, mapValues } from '../support/collections.ts';
 import { AisError, messageOf, UsageError } from '../support/errors.ts';
+import { isoDay } from '../support/time.ts';
 import { type Columns, type DataType, dataTypeOf, type Value } from './table-definition.ts';
 
 export interface ServingTable {
@@ -149,7 +150,7 @@ function parametersOf({ columns }: ServingTable, names: readonly string[], row: 
   return names.map((name) => {
     const value = row[name] ?? null;
     // The driver would take the date in this machine's time zone.
-    return columns[name] === 'date' && value instanceof Date ? value.toISOString().slice(0, 10) : value;
+    return columns[name] === 'date' && value instanceof Date ? isoDay(value) : value;
   });
 }
 

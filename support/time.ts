@@ -77,8 +77,8 @@ export function widen({ from, to }: TimeRange, hoursBefore: number, hoursAfter: 
 export function span(ranges: readonly TimeRange[]): TimeRange | undefined {
   if (ranges.length === 0) return undefined;
   return ranges.reduce((a, b) => ({
-    from: a.from && b.from && new Date(Math.min(Number(a.from), Number(b.from))),
-    to: a.to && b.to && new Date(Math.max(Number(a.to), Number(b.to))),
+    from: a.from && b.from && earliest(a.from, b.from),
+    to: a.to && b.to && latest(a.to, b.to),
   }));
 }
 

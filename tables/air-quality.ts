@@ -1,4 +1,5 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
+import { byHour } from './shapes.ts';
 
 /** What a value is. Whatever is made from several kinds takes the last of them, which is also their SQL `max`. */
 export const DATA_KINDS = ['measured', 'model_output', 'simulated'] as const;
@@ -101,8 +102,5 @@ export const citySilver = defineTable({
     data_kind: 'string',
     spark_processed_at: 'timestamp',
   },
-  key: ['location_id', 'hour'],
-  time: 'hour',
-  partitionBy: [{ monthOf: 'hour' }],
-  lineage: ['spark_processed_at'],
+  ...byHour,
 });

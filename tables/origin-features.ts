@@ -1,6 +1,6 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
 import { attributionColumns, gradientColumns, satelliteColumns, trajectoryColumns } from './feature-columns.ts';
-import { byHour, processed } from './origin.ts';
+import { byHour, processed } from './shapes.ts';
 
 export const spatialGradient = defineTable({
   name: 'features.openaq_spatial_gradient_silver',

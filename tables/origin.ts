@@ -1,5 +1,7 @@
 // Meteorology and trajectories. The tables keep HYSPLIT's name whichever model made the run.
+
 import { defineTable } from '../lakehouse/table-definition.ts';
+import { byHour, lineage, processed } from './shapes.ts';
 
 /** A file that is kept in the warehouse's `raw` folder. `checksum` is its SHA-256. */
 export const fileColumns = {
@@ -21,14 +23,6 @@ export const byFile = {
   lineage: ['run_id', 'ingested_at'],
 } as const;
 
-export const processed = { spark_processed_at: 'timestamp' } as const;
-const lineage = ['spark_processed_at'] as const;
-export const byHour = {
-  key: ['location_id', 'hour'],
-  time: 'hour',
-  partitionBy: [{ monthOf: 'hour' }],
-  lineage,
-} as const;
 const byStart = { time: 'init_time', partitionBy: [{ monthOf: 'init_time' }], lineage } as const;
 const monthColumns = { year: 'int', month: 'int' } as const;
 

@@ -1,7 +1,7 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
 import { doubles } from './feature-columns.ts';
 import { modelColumns, pointerColumns } from './models.ts';
-import { processed } from './origin.ts';
+import { byEvent, lineage, processed } from './shapes.ts';
 
 export const RISK_FEATURES = [
   'relative_amount',
@@ -21,13 +21,6 @@ export const RISK_FEATURES = [
   'device_chargebacks',
 ] as const;
 
-const byEvent = {
-  key: ['event_id', 'event_time'],
-  time: 'event_time',
-  partitionBy: [{ monthOf: 'event_time' }],
-  lineage: ['spark_processed_at'],
-} as const;
-
 export const riskFeatures = defineTable({
   name: 'payments.risk_features',
   description: 'For each authorized or captured event, what was known just before it, and whether it was charged back.',
@@ -41,6 +34,7 @@ export const riskFeatures = defineTable({
     ...processed,
   },
   ...byEvent,
+  lineage,
 });
 
 const riskModelColumns = {
@@ -90,4 +84,5 @@ export const riskScores = defineTable({
     ...processed,
   },
   ...byEvent,
+  lineage,
 });

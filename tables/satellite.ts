@@ -1,5 +1,6 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
-import { byFile, fileColumns, processed } from './origin.ts';
+import { byFile, fileColumns } from './origin.ts';
+import { processed } from './shapes.ts';
 
 /** Over the city's bounds. */
 const pixelCounts = { pixel_count: 'int', valid_count: 'int' } as const;

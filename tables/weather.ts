@@ -1,4 +1,5 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
+import { byHour } from './shapes.ts';
 
 export const weatherColumns = {
   temperature_c: 'double?',
@@ -87,8 +88,5 @@ export const weatherSilver = defineTable({
     data_kind: 'string',
     spark_processed_at: 'timestamp',
   },
-  key: ['location_id', 'hour'],
-  time: 'hour',
-  partitionBy: [{ monthOf: 'hour' }],
-  lineage: ['spark_processed_at'],
+  ...byHour,
 });

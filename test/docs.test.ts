@@ -13,7 +13,7 @@ import { parseCommandLine } from '../jobs/cli/parse.ts';
 import { commands } from '../jobs/commands/list.ts';
 import { flagName } from '../jobs/contract/flag.ts';
 import { jobs } from '../jobs/list.ts';
-import { tableJobFlags } from '../jobs/table-job/define.ts';
+import { isTableJob, tableJobFlags } from '../jobs/table-job/define.ts';
 import { groupBy } from '../support/collections.ts';
 import { featureColumns } from '../tables/feature-columns.ts';
 import { allTables } from '../tables/list.ts';
@@ -92,13 +92,13 @@ it('docs/commands.md is current', async () => {
     [
       `${command.summary[0].toUpperCase()}${command.summary.slice(1)}.`,
       command.aliases?.length > 0 && `Also ${list(command.aliases)}.`,
-      command.declaration && 'A table job.',
+      isTableJob(command) && 'A table job.',
       command.reads?.length > 0 && `Reads ${list(command.reads.map(({ name }) => name))}.`,
       command.writes?.length > 0 && `Writes ${list(command.writes.map(({ name }) => name))}.`,
     ]
       .filter(Boolean)
       .join(' '),
-    flagTable(Object.entries(command.flags).filter(([key]) => !(command.declaration && key in tableJobFlags))),
+    flagTable(Object.entries(command.flags).filter(([key]) => !(isTableJob(command) && key in tableJobFlags))),
   ];
   await expect(
     page(

@@ -9,6 +9,7 @@ import { jobs } from '../../jobs/list.ts';
 import { ensureIcebergJob } from '../../jobs/maintenance/ensure-iceberg.job.ts';
 import { isTableJob } from '../../jobs/table-job/define.ts';
 import { groupBy } from '../../support/collections.ts';
+import { UsageError } from '../../support/errors.ts';
 import { packageFile } from '../../support/package.ts';
 import { jobPod, scheduleOf } from '../job-pod.ts';
 import { podTemplate } from '../pod.ts';
@@ -35,7 +36,14 @@ export function dagFiles(config: Config): Record<string, string> {
   const dags = [...groupBy(new Set(tasks), dagOf)].map(([name, members]) => {
     const own = scheduled.filter((job) => dagOf(job) === name);
     const leader = own.find((job) => job.steps) ?? own[0];
-    return { id: `ais_${name}`, schedule: leader && scheduleOf(config, leader), tasks: tasksOf(config, members) };
+    const schedule = leader && scheduleOf(config, leader);
+    const odd = members.find((job) => (config.kubernetes.jobs[job.name]?.schedule ?? schedule) !== schedule);
+    if (odd && config.orchestrator === 'airflow') {
+      throw new UsageError(
+        `Airflow runs ${odd.name} in the DAG ais_${name}, so it has no schedule of its own; set that of ${leader?.name} instead.`,
+      );
+    }
+    return { id: `ais_${name}`, schedule, tasks: tasksOf(config, members) };
   });
   const spec = { namespace: config.kubernetes.namespace, feature_sets: featureSets.map(({ name }) => name), dags };
   return {

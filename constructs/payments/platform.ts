@@ -1,7 +1,7 @@
 import { Construct } from 'constructs';
 import { clusterConfig } from '../../config/cluster.ts';
 import { parseConfig } from '../../config/load.ts';
-import { cassandraSecrets } from '../../config/plain.ts';
+import { cassandraSecrets, chargebacksTopic } from '../../config/plain.ts';
 import type { Config } from '../../config/schema.ts';
 import { kafkaSecrets, type Secret } from '../../jobs/cluster/secrets.ts';
 import { paymentJobs, STREAM_USER } from '../../jobs/payments/list.ts';
@@ -39,7 +39,7 @@ export class PaymentsPlatform extends Construct {
         'The payments pipeline needs Kafka; set "kafka.bootstrap_servers", or "kubernetes.strimzi.cluster".',
       );
     }
-    const topics = [config.payments.topic, `${config.payments.topic}.chargebacks`];
+    const topics = [config.payments.topic, chargebacksTopic(config.payments)];
     new KafkaAccess(this, 'kafka', { config, topics, partitions: PARTITIONS, writers: [API], readers: [STREAM_USER] });
     new Schedules(this, 'jobs', { config, jobs: paymentJobs });
     new WebService(this, 'api', {

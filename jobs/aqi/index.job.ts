@@ -1,4 +1,4 @@
-import { AQI_METHODS } from '../../config/plain.ts';
+import { AQI_METHOD_NAMES } from '../../config/plain.ts';
 import { literal, selectList } from '../../lakehouse/sql.ts';
 import { aqComponents, aqIndex, POLLUTANTS, perPollutant } from '../../tables/aq.ts';
 import { choice } from '../contract/flag.ts';
@@ -12,7 +12,7 @@ export const aqIndexJob = defineTableJob({
   inputs: { components: { table: aqComponents } },
   output: aqIndex,
   everyLocation: true,
-  flags: { calcMethod: choice([...AQI_METHODS, 'epa_like_v1'], 'the index to compute', { setting: 'aqi.method' }) },
+  flags: { calcMethod: choice(AQI_METHOD_NAMES, 'the index to compute', { setting: 'aqi.method' }) },
   select({ aqi: { method } }) {
     const scale = SCALES[method === 'epa_like_v1' ? 'epa_2012' : method];
     return `

@@ -14,6 +14,7 @@ import { type Dataset, loadHours, type Sample, sampleOf } from '../forecast/data
 import { type Evaluation, evaluate } from '../forecast/evaluate.ts';
 import { type Lesson, learn } from '../forecast/learn.ts';
 import { type Forecast, forecastWith } from '../forecast/model.ts';
+import { kindNote } from '../forecast/report.ts';
 import { buildJob } from '../table-job/build.job.ts';
 import type { backtestFlags } from './backtest.job.ts';
 import { scoreTables, scoreText } from './scores.ts';
@@ -66,8 +67,7 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
     return { horizon, sample, forecasts: made, scores: evaluate(made, sample) };
   });
 
-  const kind = dataset.dataKind === 'measured' ? '' : ` (${dataset.dataKind} data)`;
-  const title = `Backtest for ${location.name}${kind}, ${isoSeconds(testFrom)} to ${isoSeconds(lastHour)}`;
+  const title = `Backtest for ${location.name}${kindNote(dataset.dataKind)}, ${isoSeconds(testFrom)} to ${isoSeconds(lastHour)}`;
   const method = `Feature set ${set.name}, ${refitDays ? `fitted again every ${refitDays} days` : 'one fit'}. Errors are in µg/m³.`;
   const results = outcomes.map(({ horizon, scores }) => ({
     horizon_hour: horizon,

@@ -2,7 +2,7 @@ import { html, raw } from 'hono/html';
 import { mean } from '../../ml/matrix.ts';
 import { CHART_CSS, type Chart, type Html, legend, lineChart, type Point } from '../../support/chart.ts';
 import { groupBy } from '../../support/collections.ts';
-import { DAY_MS, HOUR_MS } from '../../support/time.ts';
+import { DAY_MS, HOUR_MS, isoDay } from '../../support/time.ts';
 import type { Forecast } from '../forecast/model.ts';
 import type { Outcome } from './backtest.ts';
 import { type ScoreTable, scoreTables } from './scores.ts';
@@ -74,7 +74,7 @@ function figure(title: string, maxStep: number, labels: Parameters<typeof legend
   const points = series[0]?.points ?? [];
   const ticks = [0.08, 0.29, 0.5, 0.71, 0.92].map((share) => {
     const x = (1 - share) * Number(points[0]?.x) + share * Number(points.at(-1)?.x);
-    return { x, label: new Date(x).toISOString().slice(0, 10) };
+    return { x, label: isoDay(new Date(x)) };
   });
   return html`<h3>${title}, µg/m³</h3>${lineChart({ title, width: 960, height: 220, series, maxStep, ticks })}${legend(labels)}`;
 }

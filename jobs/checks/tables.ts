@@ -10,6 +10,7 @@ import { type FeatureName, featureColumns } from '../../tables/feature-columns.t
 import { servingFeatures } from '../../tables/features.ts';
 import { predictions } from '../../tables/predictions.ts';
 import type { Context } from '../contract/context.ts';
+import { queryTable } from '../contract/query-table.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
 import { type Check, type Finding, verdict } from './check.ts';
 
@@ -89,12 +90,13 @@ export const featureNullRatio: Check = {
 };
 
 export const duplicatePredictions: Check = {
-  async ofSite({ warehouse, embedded }) {
-    const [table, engine] = await Promise.all([warehouse.load(predictions), embedded()]);
-    const sql =
-      table &&
-      `SELECT count(*) - count(DISTINCT (${columnList(predictions.key)})) AS extra FROM ${await engine.scan(table)}`;
-    const [{ extra = 0 } = {}] = sql ? await engine.query<{ extra?: number }>(sql) : [];
+  async ofSite(context) {
+    const [{ extra = 0 } = {}] = await queryTable<{ extra?: number }>(
+      context,
+      predictions,
+      {},
+      (rows) => `SELECT count(*) - count(DISTINCT (${columnList(predictions.key)})) AS extra FROM ${rows}`,
+    );
     const remedy = 'find the writer that appends to the table, and delete the copies with Spark';
     return [
       verdict(extra === 0, `${count(extra, 'row')} with a repeated key`, remedy, {

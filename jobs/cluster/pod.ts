@@ -10,7 +10,7 @@ export const CLAIM = 'ais-data';
 export const NAME_LABEL = 'app.kubernetes.io/name';
 export const CONTAINER = 'ais';
 /** The user of all three images. */
-export const USER_ID = 10001;
+const USER_ID = 10001;
 
 export interface PodOptions {
   readonly name: string;

@@ -40,7 +40,7 @@ export interface Workload {
   readonly continuous?: boolean;
   /** How many pods share a one-off run, as an Indexed Job. The job has `--shard-count`. @default 1 */
   readonly shards?: (config: Config) => number;
-  /** Whether this config has a use for it. Without one it has no manifest. @default always */
+  /** Whether this config has a use for it. When false, it has no manifest. @default always */
   readonly enabled?: (config: Config) => boolean;
   /** The keys of the Secret that it needs beyond those of storage. */
   readonly secrets?: (config: Config) => readonly Secret[];

@@ -26,7 +26,10 @@ export async function demo(outer: Context, { noServe, pipeline }: FlagValues<typ
   await mkdir(folder, { recursive: true });
   await writeFile(
     configFile,
-    stringify({ locations: [currentLocation(outer.config)], ...chosen.config } satisfies ConfigInput),
+    stringify({
+      locations: [{ ...currentLocation(outer.config), target: 'measured' as const }],
+      ...chosen.config,
+    } satisfies ConfigInput),
   );
 
   // Nothing of the user's storage settings reaches the demo, so it cannot touch their tables.

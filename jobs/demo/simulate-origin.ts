@@ -1,9 +1,11 @@
 // Made-up winds and satellite pixels, in the real file formats. They say nothing about any real place.
+
 import { resolve } from 'node:path';
 import h5wasm from 'h5wasm/node';
 import type { Location } from '../../config/location.ts';
 import type { S5pProduct } from '../../config/plain.ts';
-import { addHours, DAY_MS, HOUR_MS, isoSeconds, type Period } from '../../support/time.ts';
+import { withinHalfTurn } from '../../support/longitude.ts';
+import { addHours, DAY_MS, HOUR_MS, isoDay, isoSeconds, type Period } from '../../support/time.ts';
 import type { Axis } from '../files/era5/read.ts';
 import { PRODUCTS } from '../files/sentinel5p/read.ts';
 import { type ArlTime, writeArl } from '../trajectory/arl/write.ts';
@@ -105,7 +107,7 @@ export async function simulateSwath(
       shape: [1, latitudes.count, longitudes.count],
     });
   add('latitude', (north) => north);
-  add('longitude', (_, east) => ((east + 540) % 360) - 180);
+  add('longitude', (_, east) => withinHalfTurn(east));
   add('qa_value', (north, east) => (Math.sin(north + east / 2 + Number(day) / DAY_MS) > 0.9 ? 0.3 : 1));
   add(PRODUCTS[product].variable, (north, east) =>
     product === 'AER_AI' ? 2 * plume(north, east) - 1 : 2e-5 + 2e-4 * plume(north, east),
@@ -130,7 +132,7 @@ export async function simulateOrigin(folder: string, location: Location, to: Dat
   );
   for (let day = from; addHours(day, 24) < to; day = addHours(day, 24)) {
     for (const product of ['NO2', 'AER_AI'] as const) {
-      paths.push(resolve(folder, `simulated-${product}-${location.id}-${day.toISOString().slice(0, 10)}.nc`));
+      paths.push(resolve(folder, `simulated-${product}-${location.id}-${isoDay(day)}.nc`));
       await simulateSwath(paths.at(-1) as string, location, product, day);
     }
   }

@@ -1,4 +1,5 @@
-// Aggregates over satellite files, and how long what they say is used. These are part of the schema hash.
+// Aggregates over satellite files, and how long what they say is used. Models learn from these: to change one, add a
+// new feature instead.
 import { exactMean } from '../table-job/exact.ts';
 
 /** How long after publication a value stands in for newer ones. */

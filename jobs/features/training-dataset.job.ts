@@ -5,7 +5,7 @@ import { featureFlags } from '../contract/common-flags.ts';
 import { defineTableJob } from '../table-job/define.ts';
 import { chosenFeatures, featureSelectList } from './feature-sets.ts';
 
-export const SPLITS = ['train', 'validation', 'test'] as const;
+const SPLITS = ['train', 'validation', 'test'] as const;
 export type Split = (typeof SPLITS)[number];
 export const SPLIT_PERCENTS = { train: 70, validation: 15 };
 

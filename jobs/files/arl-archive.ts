@@ -3,7 +3,7 @@ import { addHours, dayChunks, isoDay, type Period } from '../../support/time.ts'
 import { arlFiles } from '../../tables/origin.ts';
 import type { Context } from '../contract/context.ts';
 import { HttpClient, ServiceError } from '../sources/http/client.ts';
-import { NotPublished, type RemoteFile } from './define.ts';
+import { NotPublished, type RemoteFile } from './define-source.ts';
 
 /** The files that `sources.arl.url` names for the days whose hours are not all stored. One that still grows is fetched again. */
 export async function listArl(
@@ -32,7 +32,7 @@ export async function listArl(
   }));
 }
 
-export function addressOn(template: string, day: Date): string {
+function addressOn(template: string, day: Date): string {
   const [yyyy = '', mm, dd] = isoDay(day).split('-');
   const mon = day.toLocaleString('en-US', { month: 'short', timeZone: 'UTC' }).toLowerCase();
   const parts: Record<string, unknown> = { yyyy, yy: yyyy.slice(2), mm, dd, mon, week: Math.ceil(Number(dd) / 7) };

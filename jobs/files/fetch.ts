@@ -11,7 +11,7 @@ import { BronzeBatch } from '../sources/bronze-batch.ts';
 import { deliver } from '../sources/deliver.ts';
 import { admit } from './admit.ts';
 import { BadFile } from './bad-file.ts';
-import { type FileSource, type FileSourceFlags, NotPublished, type RemoteFile } from './define.ts';
+import { type FileSource, type FileSourceFlags, NotPublished, type RemoteFile } from './define-source.ts';
 import { withScratch } from './raw-store.ts';
 
 /** A commit a file, so that a run that is cut off keeps what it has fetched. */

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { currentLocation } from '../../config/plain.ts';
 import { writeRows } from '../../lakehouse/write-rows.ts';
 import { sha256 } from '../../support/hash.ts';
 import { count } from '../../support/text.ts';
@@ -25,14 +26,14 @@ const ledgerKey = ({ locationId, uri }: FileTask): { location_id: string; file: 
 export async function runFileJob(job: FileJobDeclaration, context: Context, flags: FileJobFlags): Promise<void> {
   const { log, config } = context;
   const tasks = await pendingTasks(job, context, flags);
-  const counts = { input_count: tasks.length, output_count: 0, duplicate_count: 0, error_count: 0 };
+  const counts = { input_count: tasks.length, output_count: 0, duplicate_count: 0 };
   const refusals: string[] = [];
   let [batch, done, size] = [new BronzeBatch(), [] as { task: FileTask; error: string | null }[], 0];
   for (const [index, task] of tasks.entries()) {
     log.progress(`${job.name}: ${task.name}`);
     try {
-      const location = config.locations.find(({ id }) => id === task.locationId);
-      const rows = location ? await withScratch((scratch) => task.rows(location, scratch)) : [];
+      const location = currentLocation({ ...config, location: task.locationId });
+      const rows = await withScratch((scratch) => task.rows(location, scratch));
       const common = { location_id: task.locationId, spark_processed_at: new Date() };
       for (const row of rows) batch.add(job.output, Object.assign(row, common));
       size += rows.length;
@@ -86,8 +87,11 @@ async function pendingTasks(job: FileJobDeclaration, context: Context, flags: Fi
   const { warehouse, config } = context;
   const range = chosenRange(flags);
   if (!(await warehouse.load(job.input))?.snapshot) return [];
-  const isEmpty = (await warehouse.load(job.output))?.snapshot?.summary['total-records'] === '0';
-  const entries = range || flags.fullRefresh || isEmpty ? [] : await warehouse.read(processedFiles, { job: job.name });
+  const output = await warehouse.load(job.output);
+  const isEmpty = output?.snapshot?.summary['total-records'] === '0';
+  const ledger = range || flags.fullRefresh || isEmpty ? [] : await warehouse.read(processedFiles, { job: job.name });
+  // Without the table, only what the ledger says of bad files still holds.
+  const entries = ledger.filter(({ error }) => output || error);
   const done = new Set(entries.map(({ location_id, file, version }) => `${location_id} ${file} ${version}`));
   const ids = locationsOrAll(config, flags).map(({ id }) => id);
   return (await job.tasks(context))

@@ -115,15 +115,22 @@ async function store({ warehouse, embedded }: Context, rows: readonly Prediction
   const { inserted, updated } = await writeRows({ warehouse, engine: await embedded() }, predictions, async (table) => {
     const stored = await readTable(table, predictions, {
       location_id,
-      model_status,
       base_hour: { from, to: rows.at(-1)?.base_hour },
     });
+    const isOwn = (row: Prediction): boolean =>
+      row.model_version === model_version && row.feature_version === feature_version;
     const rivals = stored.filter(
-      (row) =>
-        hours.has(row.base_hour.getTime()) &&
-        (row.model_version !== model_version || row.feature_version !== feature_version),
+      (row) => row.model_status === model_status && !isOwn(row) && hours.has(row.base_hour.getTime()),
     );
-    return [...rows, ...rivals.map((row) => ({ ...row, model_status: 'superseded' }))];
+    // The status is no part of the key, so a model in staging would overwrite what it once served.
+    const served = stored.filter(
+      (row) => model_status !== 'production' && row.model_status === 'production' && isOwn(row),
+    );
+    const kept = new Set(served.map((row) => row.base_hour.getTime()));
+    return [
+      ...rows.filter((row) => !kept.has(row.base_hour.getTime())),
+      ...rivals.map((row) => ({ ...row, model_status: 'superseded' })),
+    ];
   });
   return inserted + updated;
 }

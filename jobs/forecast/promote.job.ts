@@ -5,6 +5,7 @@ import { dryRun, featureVersion, locationFlags } from '../contract/common-flags.
 import { forEachLocation } from '../contract/each-location.ts';
 import { choice, text, toggle, withDefault } from '../contract/flag.ts';
 import { defineJob } from '../contract/job.ts';
+import { STATUSES } from './registry.ts';
 
 export const registryFlags = {
   ...locationFlags,
@@ -17,7 +18,7 @@ export const promoteFlags = {
   modelRunId: text('ID', 'the run, as `ais train` printed it'),
   latest: toggle("the location's most recent run"),
   force: toggle('promote a model that the gate refuses; this is recorded'),
-  status: withDefault(choice(['production', 'staging', 'archived'], 'the status to give it'), 'production'),
+  status: withDefault(choice(STATUSES, 'the status to give it'), 'production'),
   featureVersion,
   ...registryFlags,
 };

@@ -15,7 +15,7 @@ import { coreSet, type FeatureSet } from '../features/feature-sets.ts';
 import { LOG_OFFSET } from '../features/relative-definitions.ts';
 import { inputNames } from './inputs.ts';
 
-export const SOURCES = ['weather', 'weather_forecast', 'air_quality_forecast'] as const;
+const SOURCES = ['weather', 'weather_forecast', 'air_quality_forecast'] as const;
 export type Source = (typeof SOURCES)[number];
 
 const WEATHER_NOW: readonly FeatureName[] = [

@@ -1,6 +1,5 @@
 // The registry's transitions, as pure functions from one location's rows to the rows that change.
 import type { Row, TableDefinition } from '../../lakehouse/table-definition.ts';
-import { maxBy } from '../../support/collections.ts';
 import { AisError } from '../../support/errors.ts';
 import type { modelColumns, modelRegistry, modelRuns, pointerColumns } from '../../tables/models.ts';
 
@@ -56,11 +55,14 @@ export function promotion(entries: readonly Pointer[], run: Model, status: Statu
 /** Undoes the last promotion among `entries`. After a rollback there is nothing more to undo. */
 export function rollback(entries: readonly Pointer[], act: Act): Pointer[] {
   const production = entries.filter(({ status }) => status === 'production');
-  const last = maxBy(production, (entry) => entry.promoted_at);
-  if (!last) throw new AisError('There is no production model to roll back; run "ais promote --latest" first.');
-  if (last.promotion_action === 'rollback') return [];
+  if (production.length === 0)
+    throw new AisError('There is no production model to roll back; run "ais promote --latest" first.');
+  // Those that were rolled back count too, so that a horizon which went back alone leaves the others to follow.
+  const promotedAt = (entry: Pointer): number =>
+    entry.promotion_action === 'promote' ? Number(entry.effective_from) : 0;
+  const last = Math.max(...entries.map(promotedAt));
   return production
-    .filter((entry) => Number(entry.promoted_at) === Number(last.promoted_at))
+    .filter((entry) => entry.promotion_action === 'promote' && promotedAt(entry) === last)
     .flatMap((current) => {
       const previous = entryOf(entries, current, current.previous_model_version);
       if (!previous) {

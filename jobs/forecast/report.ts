@@ -12,7 +12,7 @@ export function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
 }
 
-function kindNote(dataKind: string | null): string {
+export function kindNote(dataKind: string | null): string {
   return dataKind === null || dataKind === 'measured'
     ? ''
     : dataKind === 'model_output'

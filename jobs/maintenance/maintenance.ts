@@ -30,15 +30,13 @@ async function maintainTable(context: Context, table: Table, dryRun: boolean): P
     dryRun || !(await sharesPartitions(table))
       ? 0
       : await retryOnConflict(async () => (await context.engine()).compact(await table.reload()));
-  // Iceberg's sign that the files belong to another table too.
-  const ownsFiles = table.metadata.properties?.['gc.enabled'] !== 'false';
   const expired = await retryOnConflict(async () => {
     const current = await table.reload();
-    const ids = ownsFiles ? expiredSnapshots(current, hoursAgo(Math.max(24 * snapshot_days, safety_hours))) : [];
+    const ids = expiredSnapshots(current, hoursAgo(Math.max(24 * snapshot_days, safety_hours)));
     if (ids.length > 0 && !dryRun) await current.commit([{ action: 'remove-snapshots', 'snapshot-ids': ids }]);
     return ids.length;
   });
-  const orphans = ownsFiles ? await orphanFiles(table, hoursAgo(safety_hours)) : [];
+  const orphans = await orphanFiles(table, hoursAgo(safety_hours));
   if (!dryRun) await mapConcurrently(orphans, (uri) => table.storage.remove(uri));
   const done = `${count(compacted, 'file')} compacted, ${count(expired, 'snapshot')} expired, ${count(orphans.length, 'file')} removed`;
   context.log.info('maintained', `${table.name}: ${done}${dryRun ? ' (dry run)' : ''}`, {

@@ -1,4 +1,5 @@
 import { literal } from '../../lakehouse/sql.ts';
+import { HOUR_MS } from '../../support/time.ts';
 import {
   curatedPayments,
   dailySeries,
@@ -13,19 +14,21 @@ import { definePaymentsJob, lastHours } from './define.ts';
 import { inWindows, windowsSql } from './windows.ts';
 
 const ROLLING = { events: 10, hours: 30 * 24 };
+const ROLLING_MS = ROLLING.hours * HOUR_MS;
 const HIGH_AMOUNT = 100;
 
 const earlierAmount = (back: number): string => {
   const lag = (column: string): string =>
     `lag(${column}, ${back}) OVER (PARTITION BY numbered.user_id, currency ORDER BY epoch_ms, event_id)`;
-  return `CASE WHEN epoch_ms - ${lag('epoch_ms')} <= ${ROLLING.hours * 3_600_000} THEN ${lag('short_amount')} ELSE 0 END`;
+  return `CASE WHEN epoch_ms - ${lag('epoch_ms')} <= ${ROLLING_MS} THEN ${lag('short_amount')} ELSE 0 END`;
 };
 
 export const paymentsSilverJob = definePaymentsJob({
   name: 'payments-silver',
   summary: 'each payment once, with its risk bucket, its dimensions and rolling amounts',
   inputs: {
-    events: { table: paymentEvents, lookBackHours: ROLLING.hours, required: true },
+    // Whether the oldest payment of a rolling amount is a repeat depends on as many hours again.
+    events: { table: paymentEvents, lookBackHours: 2 * ROLLING.hours, required: true },
     merchants: { table: merchants },
     users: { table: users },
   },
@@ -34,7 +37,7 @@ export const paymentsSilverJob = definePaymentsJob({
   select: ({ payments }) => `
     WITH numbered AS (
       SELECT *, unix_millis(event_time) AS epoch_ms, CAST(amount AS DECIMAL(15, 4)) AS short_amount,
-        row_number() OVER (PARTITION BY event_id ORDER BY event_time) AS copy, count(*) OVER (PARTITION BY event_id) AS copies
+        unix_millis(lag(event_time) OVER (PARTITION BY event_id ORDER BY event_time)) AS last_seen_ms, count(*) OVER (PARTITION BY event_id) AS copies
       FROM events
     )
     SELECT numbered.*, CAST(event_time AS DATE) AS event_date, merchant_name, merchant_category, merchant_country, user_segment, user_country,
@@ -46,7 +49,7 @@ export const paymentsSilverJob = definePaymentsJob({
       CAST(short_amount AS DECIMAL(24, 4)) + ${Array.from({ length: ROLLING.events - 1 }, (_, index) => earlierAmount(index + 1)).join(' + ')} AS rolling_amt_10,
       sum(amount) ${lastHours(24, 'numbered.user_id, currency')} AS rolling_amt_24h
     FROM numbered LEFT JOIN merchants ON merchants.merchant_id = numbered.merchant_id LEFT JOIN users ON users.user_id = numbered.user_id
-    WHERE copy = 1`,
+    WHERE last_seen_ms IS NULL OR epoch_ms - last_seen_ms > ${ROLLING_MS}`,
   assertions: {
     'an amount is zero or more': 'SELECT * FROM result WHERE amount < 0',
     'a status is a known one': `SELECT * FROM result WHERE status NOT IN (${PAYMENT_STATUSES.map(literal)})`,

@@ -1,3 +1,4 @@
+import { HOUR_MS } from '../../support/time.ts';
 import type { Workload } from '../contract/job.ts';
 import { defineTableJob, type TableJob, type TableJobDeclaration } from '../table-job/define.ts';
 
@@ -9,5 +10,5 @@ export function definePaymentsJob(declaration: TableJobDeclaration): TableJob {
 }
 
 export function lastHours(hours: number, series: string, includesOwn = true): string {
-  return `OVER (PARTITION BY ${series} ORDER BY epoch_ms RANGE BETWEEN ${hours * 3_600_000} PRECEDING AND ${includesOwn ? 'CURRENT ROW' : '1 PRECEDING'})`;
+  return `OVER (PARTITION BY ${series} ORDER BY epoch_ms RANGE BETWEEN ${hours * HOUR_MS} PRECEDING AND ${includesOwn ? 'CURRENT ROW' : '1 PRECEDING'})`;
 }

@@ -1,4 +1,4 @@
-import { cassandraSecrets } from '../../config/plain.ts';
+import { cassandraSecrets, chargebacksTopic } from '../../config/plain.ts';
 import { chargebacks, merchantTotals, paymentEvents } from '../../tables/payments.ts';
 import { kafkaSecrets } from '../cluster/secrets.ts';
 import { defineJob, type Job, runCommand } from '../contract/job.ts';
@@ -14,7 +14,7 @@ import { riskPromoteJob, riskScoreJob, riskTrainJob } from './risk/risk.job.ts';
 
 export const STREAM_USER = 'payments-stream';
 
-export const paymentsStreamJob = defineStreamJob({
+const paymentsStreamJob = defineStreamJob({
   name: 'payments-stream',
   aliases: ['streaming-transactions'],
   summary: 'payment events from Kafka into bronze, and their windows and failure rates into Cassandra',
@@ -33,7 +33,7 @@ export const paymentsStreamJob = defineStreamJob({
 const chargebacksJob = defineStreamJob({
   name: 'payments-chargebacks',
   summary: 'reported chargebacks from Kafka into bronze',
-  topic: ({ payments }) => `${payments.topic}.chargebacks`,
+  topic: ({ payments }) => chargebacksTopic(payments),
   output: chargebacks,
   workload: { ...PAYMENTS_WORKLOAD, secrets: (config) => kafkaSecrets(config, STREAM_USER) },
   open: async () => (await import('./stream/chargebacks.ts')).chargebacksHandler(),
@@ -59,7 +59,7 @@ export const paymentsBuildJob = defineJob({
   steps: [chargebacksJob, ...paymentSteps],
   workload: { ...chargebacksJob.workload, schedule: '35 * * * *' },
   async run(context, flags) {
-    if (context.config.kafka.bootstrap_servers && !flags.dryRun) await runCommand(chargebacksJob, context);
+    if (context.config.kafka.bootstrap_servers) await runCommand(chargebacksJob, context, { dryRun: flags.dryRun });
     await runSteps(paymentSteps, context, flags);
   },
 });

@@ -30,7 +30,10 @@ export const ingestJob = defineJob({
     );
     const dates = flags.startDate
       ? { mode: 'backfill' }
-      : { updateFromDb: true, startDate: addDays(startOfDay(new Date()), -config.sources.history_days) };
+      : {
+          updateFromDb: true,
+          startDate: addDays(startOfDay(flags.endDate ?? new Date()), -config.sources.history_days),
+        };
     return runSources(usable, context, { ...flags, ...dates });
   },
 });

@@ -19,8 +19,8 @@ function faultsOf(name: string, type: ColumnType, { time }: TableDefinition): [s
     // Both engines sort NaN above every number.
     [`${name} is out of range`, dataTypeOf(type) === 'double' && `abs(${value}) > 1e6`],
     [
-      `${name} is not between 1950 and 2100`,
-      dataTypeOf(type) === 'timestamp' && `coalesce(year(${value}), 2000) NOT BETWEEN 1950 AND 2100`,
+      `${name} is not between 1940 and 2100`,
+      dataTypeOf(type) === 'timestamp' && `coalesce(year(${value}), 2000) NOT BETWEEN 1940 AND 2100`,
     ],
     [
       `${name} is not a whole hour`,

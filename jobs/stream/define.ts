@@ -4,7 +4,7 @@ import type { Table } from '../../lakehouse/iceberg/table.ts';
 import type { TableDefinition } from '../../lakehouse/table-definition.ts';
 import { deadLetters, landedMessages } from '../../tables/ingest.ts';
 import { kafkaSecrets } from '../cluster/secrets.ts';
-import { engine } from '../contract/common-flags.ts';
+import { dryRun, engine } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
 import { toggle } from '../contract/flag.ts';
 import type { Job, Workload } from '../contract/job.ts';
@@ -13,7 +13,7 @@ import type { Job, Workload } from '../contract/job.ts';
 export interface Batch {
   readonly context: Context;
   readonly engine: Engine;
-  /** A relation with `kafka_partition`, `kafka_offset`, `appended_at` and the columns of `decode`, for sound messages. */
+  /** A relation with `kafka_partition`, `kafka_offset`, `appended_at` and the columns of `decoding`, for sound messages. */
   readonly events: string;
   readonly table: Table;
   /** The offsets after this batch. They must be committed together with its rows. */
@@ -50,17 +50,16 @@ export interface StreamDeclaration {
 export const streamFlags = {
   follow: toggle('wait for more messages, rather than end at those that are there now'),
   fromEarliest: toggle('forget the stored offsets, and read all that the topic still holds'),
+  dryRun: { ...dryRun, description: 'take no message' },
   engine,
 };
 
-export interface StreamJob extends Job<typeof streamFlags> {
-  readonly declaration: StreamDeclaration;
-}
+export type StreamJob = Job<typeof streamFlags>;
 
 export function defineStreamJob(declaration: StreamDeclaration): StreamJob {
   const { name, aliases = [], summary, output, alsoWrites = [], workload } = declaration;
   return {
-    ...{ name, aliases, summary, declaration },
+    ...{ name, aliases, summary },
     flags: streamFlags,
     reads: [],
     writes: [output, ...alsoWrites, deadLetters, landedMessages],
@@ -71,6 +70,10 @@ export function defineStreamJob(declaration: StreamDeclaration): StreamJob {
       secrets: (config) => kafkaSecrets(config),
       ...workload,
     },
-    run: async (context, flags) => (await import('./run.ts')).runStream(declaration, context, flags),
+    async run(context, flags) {
+      if (flags.dryRun)
+        context.log.info('consumed', `${name}: no message taken (dry run)`, { dry_run: true, status: 'success' });
+      else await (await import('./run.ts')).runStream(declaration, context, flags);
+    },
   };
 }

@@ -7,6 +7,7 @@ import { citySilver } from '../../tables/air-quality.ts';
 import { COMPASS, clusterName } from '../../tables/cluster-names.ts';
 import { clusterCentroids, trajectories } from '../../tables/origin.ts';
 import type { Context } from '../contract/context.ts';
+import { queryTable } from '../contract/query-table.ts';
 import { SPLIT_PERCENTS } from '../features/training-dataset.job.ts';
 import { anchorAges, anchorPoints, withLastAge } from './anchors.ts';
 import { EARTH_RADIUS_M, RADIANS } from './arl/grid.ts';
@@ -97,13 +98,12 @@ async function lastTrainingStart(
   starts: readonly Date[],
 ): Promise<Date | undefined> {
   const share = SPLIT_PERCENTS.train / 100;
-  const [city, engine] = [await context.warehouse.load(citySilver), await context.embedded()];
-  const hours = city && (await engine.scan(city, { location_id: location.id }));
-  const [{ cut = null } = {}] = hours
-    ? await engine.query<{ cut: Date | null }>(
-        `SELECT quantile_disc(hour, ${share}) - INTERVAL 2 DAY AS cut FROM ${hours}`,
-      )
-    : [];
+  const [{ cut = null } = {}] = await queryTable<{ cut: Date | null }>(
+    context,
+    citySilver,
+    { location_id: location.id },
+    (hours) => `SELECT quantile_disc(hour, ${share}) - INTERVAL 2 DAY AS cut FROM ${hours}`,
+  );
   const training = starts.filter((time) => cut && time < cut);
   return training.length >= MIN_TRAINING_STARTS ? training.at(-1) : starts[Math.floor(share * (starts.length - 1))];
 }

@@ -1,14 +1,16 @@
 // Runs a licensed user's own `hyts_std`.
+
 import { execFile } from 'node:child_process';
 import { readFile, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { AisError, codeOf, messageOf } from '../../support/errors.ts';
+import { HOUR_MS } from '../../support/time.ts';
 import { BadFile } from '../files/bad-file.ts';
 import { withScratch } from '../files/raw-store.ts';
 import { type Grid, isOnGrid } from './arl/grid.ts';
 import type { Order, Outcome } from './ensembles.ts';
-import { openMeteorology } from './model/meteorology.ts';
+import { MAX_GAP_MS, openMeteorology } from './model/meteorology.ts';
 import { type Point, parseTdump, type Start } from './tdump.ts';
 
 const MODEL_TOP_M = 10_000;
@@ -17,7 +19,7 @@ const TIMEOUT_MS = 600_000;
 const NEAR_EDGE_M = 150_000;
 const NEAR_TOP_M = 5000;
 
-export function controlFile(starts: readonly Start[], hours: number, metNames: readonly string[]): string {
+function controlFile(starts: readonly Start[], hours: number, metNames: readonly string[]): string {
   const [date = '', clock = ''] = new Date(starts[0]?.time ?? 0).toISOString().slice(2).split('T');
   const places = starts.map(
     ({ latitude, longitude, height }) => `${latitude.toFixed(4)} ${longitude.toFixed(4)} ${height.toFixed(1)}`,
@@ -31,11 +33,10 @@ export async function runHysplit(executable: string, { metPaths, hours, ensemble
   const { grid, files } = openMeteorology(metPaths);
   const outcomes: Outcome[] = [];
   for (const starts of ensembles) {
-    const ends = [0, hours * 3_600_000].map((offset) => (starts[0]?.time ?? 0) + offset);
+    const ends = [0, hours * HOUR_MS].map((offset) => (starts[0]?.time ?? 0) + offset);
     const needed = files.filter(
       ({ times }) =>
-        (times[0] ?? 0) <= Math.max(...ends) + 6 * 3_600_000 &&
-        (times.at(-1) ?? 0) >= Math.min(...ends) - 6 * 3_600_000,
+        (times[0] ?? 0) <= Math.max(...ends) + MAX_GAP_MS && (times.at(-1) ?? 0) >= Math.min(...ends) - MAX_GAP_MS,
     );
     const outcome = await withScratch(async (folder): Promise<Outcome> => {
       await Promise.all(needed.map(({ path }, index) => symlink(resolve(path), join(folder, `met${index}`))));

@@ -1,12 +1,13 @@
-// Which ensembles are due: those whose whole period some meteorology covers, and that have not been run.
+// Which ensembles are due: those whose whole period some meteorology covers.
+
 import type { Location } from '../../config/location.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Row } from '../../lakehouse/table-definition.ts';
 import { groupBy } from '../../support/collections.ts';
+import { withinHalfTurn } from '../../support/longitude.ts';
 import { round } from '../../support/text.ts';
 import { HOUR_MS } from '../../support/time.ts';
 import type { arlFiles } from '../../tables/origin.ts';
-import { withinHalfTurn } from './arl/grid.ts';
 import { MAX_GAP_MS } from './model/meteorology.ts';
 import type { Start, Tdump } from './tdump.ts';
 

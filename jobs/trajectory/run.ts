@@ -2,18 +2,15 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { posix } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { Location } from '../../config/location.ts';
-import type { Filter } from '../../lakehouse/filter.ts';
-import type { TableDefinition } from '../../lakehouse/table-definition.ts';
 import { type NewRow, writeRows } from '../../lakehouse/write-rows.ts';
-import { groupBy, mapConcurrently } from '../../support/collections.ts';
+import { mapConcurrently } from '../../support/collections.ts';
 import { UsageError } from '../../support/errors.ts';
 import { sha256 } from '../../support/hash.ts';
 import { count } from '../../support/text.ts';
-import { DAY_MS, HOUR_MS, isIn, isoSeconds } from '../../support/time.ts';
-import { citySilver, DATA_KINDS } from '../../tables/air-quality.ts';
-import { arlFiles, trajectoryRuns } from '../../tables/origin.ts';
-import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
+import { HOUR_MS, isoSeconds } from '../../support/time.ts';
+import { DATA_KINDS } from '../../tables/air-quality.ts';
+import { trajectoryRuns } from '../../tables/origin.ts';
+import { locationsOrAll } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
 import type { FlagValues } from '../contract/flag.ts';
 import { BadFile, FilesRefused } from '../files/bad-file.ts';
@@ -21,22 +18,14 @@ import { localCopy, rawUri, withScratch } from '../files/raw-store.ts';
 import { type Order, type Outcome, runEnsembles } from './ensembles.ts';
 import { runHysplit } from './hysplit.ts';
 import { MAX_GAP_MS } from './model/meteorology.ts';
-import { type Due, dueEnsembles, hoursOf, startsAt } from './plan.ts';
+import { type Batch, pendingBatches } from './pending.ts';
+import { hoursOf, startsAt } from './plan.ts';
 import type { runFlags } from './run.job.ts';
-import type { Tdump } from './tdump.ts';
 
-const DAYS_A_BATCH = 15;
-export const OWN_MODEL = 'ais-kinematic-1';
+const OWN_MODEL = 'ais-kinematic-1';
 
 type RunFlags = FlagValues<typeof runFlags>;
 type Run = NewRow<typeof trajectoryRuns>;
-
-/** The unit of work of a thread, of a shard and of a commit. */
-interface Batch {
-  readonly location: Location;
-  readonly direction: Tdump['direction'];
-  readonly ensembles: readonly Due[];
-}
 
 export async function runTrajectories(context: Context, flags: RunFlags): Promise<void> {
   const { config, log } = context;
@@ -79,56 +68,6 @@ export async function runTrajectories(context: Context, flags: RunFlags): Promis
     throw new FilesRefused(
       `${count(counts.error_count, 'path')} failed (${[...errors][0]}); mend that, and run hysplit-run for those dates.`,
     );
-}
-
-async function hoursIn(
-  context: Context,
-  definition: TableDefinition,
-  filter: Filter,
-  condition: string,
-): Promise<Set<number>> {
-  const table = await context.warehouse.load(definition);
-  const engine = await context.embedded();
-  const rows = table
-    ? await engine.query<{ time: Date }>(
-        `SELECT DISTINCT ${definition.time} AS time FROM ${await engine.scan(table, filter)} WHERE ${condition}`,
-      )
-    : [];
-  return new Set(rows.map(({ time }) => Number(time)));
-}
-
-async function pendingBatches(context: Context, flags: RunFlags, location: Location): Promise<Batch[]> {
-  const { config } = context;
-  const range = chosenRange(flags);
-  const here = { location_id: location.id };
-  const files = await context.warehouse.read(arlFiles, here);
-  const threshold = config.hysplit.pm25_trigger_threshold;
-  const batches: Batch[] = [];
-  for (const direction of files.length > 0 ? (['backward', 'forward'] as const) : []) {
-    const hours = hoursOf(config, direction);
-    if (hours === 0) continue;
-    const polluted =
-      hours < 0 && threshold !== null
-        ? await hoursIn(context, citySilver, here, `pm25_mean >= ${threshold}`)
-        : new Set<number>();
-    // A failed run is tried again only when its dates are asked for.
-    const done = flags.fullRefresh
-      ? new Set()
-      : await hoursIn(
-          context,
-          trajectoryRuns,
-          { ...here, direction },
-          `model <> 'imported' AND (status <> 'failed' OR ${!range})`,
-        );
-    const block = (time: number): number => Math.floor(time / DAY_MS / DAYS_A_BATCH);
-    const pending = dueEnsembles(config, files, hours, polluted).filter(
-      ({ time }) =>
-        !done.has(time) && isIn(new Date(time), range ?? {}) && block(time) % flags.shardCount === flags.shardIndex,
-    );
-    for (const ensembles of groupBy(pending, ({ time, met }) => `${block(time)} ${met[0]?.arl_path}`).values())
-      batches.push({ location, direction, ensembles });
-  }
-  return batches;
 }
 
 async function inThread(order: Order): Promise<Outcome[]> {

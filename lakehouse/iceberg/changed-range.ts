@@ -18,7 +18,7 @@ export function changeSummary(within: Filter): Record<string, string> {
 
 /**
  * The times that rows added, changed or removed since a snapshot can have; nothing when none changed.
- * When that snapshot has expired, any time can have changed.
+ * When expiry has left no way to tell, any time can have changed.
  */
 export async function changedRange(table: Table, column: string, since: bigint | null): Promise<TimeRange | undefined> {
   const recorded = recordedChanges(table, column, since);

@@ -5,11 +5,16 @@ import type { Table } from './table.ts';
 /** Only what an Iceberg writer leaves behind, with Hadoop's checksums of it. Anything else is someone's own. */
 const REMOVABLE = /^\.?(.+\.(?:parquet|avro|tmp|metadata\.json))(?:\.crc)?$/;
 
+/** `gc.enabled` is Iceberg's sign that the files belong to another table too. */
+const ownsFiles = ({ metadata }: Table): boolean => metadata.properties?.['gc.enabled'] !== 'false';
+
 /**
  * The snapshots that were replaced before `before`. The age of a snapshot itself says nothing: one from last year
  * may have been current, and read, until a moment ago. Those that a branch or a tag names always stay.
  */
-export function expiredSnapshots({ metadata }: Table, before: Date): bigint[] {
+export function expiredSnapshots(table: Table, before: Date): bigint[] {
+  if (!ownsFiles(table)) return [];
+  const { metadata } = table;
   const named = [
     metadata['current-snapshot-id'],
     ...Object.values(metadata.refs ?? {}).map((ref) => ref['snapshot-id']),
@@ -23,6 +28,7 @@ export function expiredSnapshots({ metadata }: Table, before: Date): bigint[] {
 
 /** The files that no snapshot needs, of those written before `before`. A younger one may be about to be committed. */
 export async function orphanFiles(table: Table, before: Date): Promise<string[]> {
+  if (!ownsFiles(table)) return [];
   const filesIn = async (folder: string): Promise<{ uri: string; name: string }[]> => {
     const found = await mapConcurrently(await table.storage.list(folder), async ({ name, modified }) => {
       if (!modified) return filesIn(`${folder}/${name}`);

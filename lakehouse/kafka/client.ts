@@ -1,9 +1,14 @@
 // Only this folder knows kafkajs, which has had no release since 2023 and may have to be replaced.
+import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs, { type Admin, type Kafka, type SASLOptions } from 'kafkajs';
 import type { Environment } from '../../config/load.ts';
 import { addressList } from '../../config/plain.ts';
 import type { KafkaConfig } from '../../config/services.ts';
 import { AisError, messageOf, UsageError } from '../../support/errors.ts';
+
+function brokersOf(servers: string): string[] {
+  return addressList(servers).map((address) => (/:\d+$/.test(address) ? address : `${address}:9092`));
+}
 
 export function openKafka(config: KafkaConfig, env: Environment): Kafka {
   const { bootstrap_servers, security_protocol, sasl_mechanism, timeout_seconds } = config;
@@ -14,7 +19,7 @@ export function openKafka(config: KafkaConfig, env: Environment): Kafka {
     throw new UsageError(`${security_protocol} needs a login; set KAFKA_USERNAME and KAFKA_PASSWORD.`);
   return new kafkajs.Kafka({
     clientId: 'ais',
-    brokers: addressList(bootstrap_servers).map((address) => (/:\d+$/.test(address) ? address : `${address}:9092`)),
+    brokers: brokersOf(bootstrap_servers),
     ssl: security_protocol.endsWith('SSL') && (ca ? { ca } : true),
     sasl: usesSasl ? ({ mechanism: sasl_mechanism.toLowerCase(), username, password } as SASLOptions) : undefined,
     connectionTimeout: Math.min(10, timeout_seconds) * 1000,
@@ -33,7 +38,7 @@ export function sparkOptions(
   const module = sasl_mechanism === 'PLAIN' ? 'plain.PlainLoginModule' : 'scram.ScramLoginModule';
   const login = `username=${JSON.stringify(env.KAFKA_USERNAME)} password=${JSON.stringify(env.KAFKA_PASSWORD)}`;
   return {
-    'kafka.bootstrap.servers': bootstrap_servers,
+    'kafka.bootstrap.servers': brokersOf(bootstrap_servers).join(','),
     'kafka.security.protocol': security_protocol,
     ...(security_protocol.startsWith('SASL') && {
       'kafka.sasl.mechanism': sasl_mechanism,
@@ -76,7 +81,7 @@ export async function persist<T>(config: KafkaConfig, work: () => Promise<T>): P
       return await work();
     } catch (error) {
       if (error instanceof AisError || isRefusal(error) || Date.now() >= deadline) throw kafkaError(config, error);
-      await new Promise((resolve) => setTimeout(resolve, 250));
+      await sleep(250);
     }
   }
 }

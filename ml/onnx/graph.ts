@@ -20,7 +20,7 @@ const { root } = protobuf.parse(`
 `);
 
 export const INPUT = 'features';
-export const OUTPUT = 'prediction';
+const OUTPUT = 'prediction';
 export const FLOAT = 1;
 export const DOUBLE = 11;
 const INT64 = 7;

@@ -43,6 +43,28 @@ describe('the applied set', () => {
   });
 });
 
+describe('Airflow', () => {
+  it('passes a dry run on to every task that writes', () => {
+    const { files } = synth({
+      orchestrator: 'airflow',
+      payments: { enabled: true },
+      kafka: { bootstrap_servers: 'kafka:9092' },
+    });
+    const tasks = JSON.parse(files['dags/ais_dags.json']).dags.flatMap((dag) => dag.tasks);
+    const without = new Set(tasks.filter(({ flags }) => !flags.dry_run).map(({ id }) => id));
+    expect([...without]).toEqual(['check']);
+  });
+
+  it('refuses a schedule that it would ignore', () => {
+    const scheduled = (job) => ({
+      orchestrator: 'airflow',
+      kubernetes: { jobs: { [job]: { schedule: '0 6 * * *' } } },
+    });
+    expect(() => synth(scheduled('predict'))).toThrow('set that of build instead');
+    expect(synth(scheduled('build')).files['dags/ais_dags.json']).toContain('0 6 * * *');
+  });
+});
+
 it('every pod is locked down, has limits, and gets only the secrets and the token that it uses', () => {
   const { objects, find } = synth({
     kubernetes: { storage: { warehouse: 'hdfs://namenode:9000/ais', artifacts: 's3://models/ais' } },

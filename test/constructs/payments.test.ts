@@ -46,6 +46,7 @@ describe('the payments chart', () => {
     });
     expect(synth({ ...on, engine: 'spark-operator' }).find('SparkApplication', 'payments-stream').spec).toMatchObject({
       restartPolicy: { type: 'Always' },
+      driver: { template: { metadata: { annotations: { 'ais/config-checksum': expect.any(String) } } } },
       arguments: expect.arrayContaining(['--follow']),
     });
   });

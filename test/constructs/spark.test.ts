@@ -77,7 +77,7 @@ it('engine: duckdb needs no Spark at all', () => {
   const { find, objects } = synth({ engine: 'duckdb' });
   expect(podOf(find('Job', 'pm25-build')).containers[0]).toMatchObject({
     image: 'ais-ml-runtime:local',
-    args: ['build', '--pipeline', 'air'],
+    args: ['build', '--pipeline', 'air', '--hourly'],
   });
   expect(
     objects.filter(

@@ -17,10 +17,9 @@ let trainLogs;
 beforeAll(async () => {
   await trained.importSimulated({ hours: 3000 });
   await trained.run('build');
-  const train = async (...flags) => (await trained.run('train', ...flags)).logs.filter(({ job }) => job === 'train');
-  trainLogs = await train();
+  trainLogs = (await trained.run('train')).logs;
   first = trainLogs[0].model_run_id;
-  second = (await train('--seed', '7'))[0].model_run_id;
+  second = (await trained.run('train', '--seed', '7')).logs[0].model_run_id;
 });
 
 const production = async (site) =>
@@ -85,6 +84,7 @@ describe('train', () => {
     expect(await newest()).toBe(before);
     await site.run('train');
     expect(await newest()).toBe('2024-04-10T00:00:00Z');
+    expect((await site.try('train', '--location', 'paris', '--dry-run')).logs[0].event).toBe('old_dataset');
     await site.run('training-dataset-gold', '--end-date', '2023-12-12');
     expect((await site.try('train')).error).toMatch(/import at least three weeks/);
   });
@@ -142,6 +142,15 @@ describe('promote and rollback', () => {
       'production',
     );
     expect(await production(site)).toEqual([first, second, first]);
+    await site.run('rollback');
+    expect(await production(site)).toEqual([first, first, first]);
+  });
+
+  it('roll back the other horizons after one was rolled back alone', async () => {
+    const site = await promoted();
+    await site.run('promote', '--latest', '--force');
+    await site.run('rollback', '--horizon-hour', '6');
+    expect(await production(site)).toEqual([first, second, second]);
     await site.run('rollback');
     expect(await production(site)).toEqual([first, first, first]);
   });
@@ -261,6 +270,15 @@ describe('predict', () => {
       await site.run(...args);
     expect(await site.rows(predictions, { model_status: 'production' })).toMatchObject([{ model_version: first }]);
     expect(await site.rows(predictions, { model_status: 'superseded' })).toMatchObject([{ model_version: second }]);
+  });
+
+  it('keeps a production forecast when its model, now in staging, forecasts that hour again', async () => {
+    const site = await promoted();
+    await site.run('predict');
+    await site.run('promote', '--latest', '--force');
+    await site.run('promote', '--model-run-id', first, '--status', 'staging');
+    await site.run('predict', '--model-status', 'staging');
+    expect(await site.rows(predictions)).toMatchObject([{ model_version: first, model_status: 'production' }]);
   });
 
   it('serves the other cities when one fails', async () => {

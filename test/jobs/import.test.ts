@@ -160,6 +160,13 @@ describe('plain hourly', () => {
     expect(await readings(site)).toEqual(['2024-01-01T00 500']);
   });
 
+  it('tells a comment from a row that starts with #', async () => {
+    const site = new Site();
+    await site.importText('pm25,time,temperature_c\n# by hand, at noon\n#N/A,2024-01-01T01:00Z,21\n#end');
+    expect(await site.rows(weatherBronze)).toMatchObject([{ temperature_c: 21 }]);
+    expect(await reasons(site)).toEqual([]);
+  });
+
   it('lets a later file correct values and add columns, but never blank one', async () => {
     const site = new Site();
     await site.importText('time,temperature_c,dewpoint_c\n2024-01-01T00:00Z,20,10');

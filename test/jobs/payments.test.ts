@@ -57,6 +57,19 @@ describe('the batch layer', () => {
     ]);
   });
 
+  it('takes an id that comes again after over 30 days for a new payment, in a full build too', async () => {
+    const site = new Site({}, SECRETS);
+    for (const day of ['01-01', '01-20', '03-01']) {
+      await site.importText(`event_id,event_time,user_id,merchant_id,amount\ne1,2024-${day}T00:00Z,u1,m1,5`);
+      await site.run('payments-silver');
+    }
+    expect(await site.rows(paymentsSilver)).toHaveLength(2);
+    expect((await site.run('payments-silver', '--full-refresh')).logs[0]).toMatchObject({
+      inserted_count: 0,
+      deleted_count: 0,
+    });
+  });
+
   it('sets a day against the seven before it, in which a day without sales is zero', async () => {
     const site = new Site({}, SECRETS);
     await site.importText(
@@ -202,6 +215,9 @@ describe('simulated payments', () => {
       { model_type: 'boosting', status: 'production' },
       { model_type: 'logistic', status: 'archived' },
     ]);
+    await site.run('payments-risk-score');
+    const oldest = (await site.rows(riskScores)).reduce((a, b) => (a.event_time < b.event_time ? a : b));
+    await site.remove(riskScores, { event_id: oldest.event_id });
     await site.run('payments-risk-score');
     const scores = (await site.rows(riskScores)).map(({ score }) => score);
     expect([scores.length, Math.min(...scores) >= 0, Math.max(...scores) <= 1]).toEqual([

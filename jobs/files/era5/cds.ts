@@ -8,7 +8,7 @@ import { addDays, dayChunks, earliest, HOUR_MS, isoDay, type Period, startOfDay 
 import { era5Files } from '../../../tables/origin.ts';
 import type { Context } from '../../contract/context.ts';
 import { HttpClient } from '../../sources/http/client.ts';
-import type { RemoteFile } from '../define.ts';
+import type { RemoteFile } from '../define-source.ts';
 import type { Era5Kind } from './read.ts';
 
 const PUBLISHED_AFTER_DAYS = 6;
@@ -88,6 +88,7 @@ async function retrieve(context: Context, kind: Era5Kind, inputs: object, target
   const { config, env, signal, log } = context;
   const credentials = { 'private-token': env.CDS_API_KEY ?? '' };
   const client = new HttpClient(context, {
+    domain: 'copernicus.eu',
     name: 'The Climate Data Store',
     baseUrl: config.sources.cds.base_url,
     secrets: ['CDS_API_KEY'],

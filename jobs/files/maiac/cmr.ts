@@ -4,7 +4,7 @@ import { boundsOf, type Location } from '../../../config/location.ts';
 import { isoSeconds, type Period } from '../../../support/time.ts';
 import type { Context } from '../../contract/context.ts';
 import { HttpClient } from '../../sources/http/client.ts';
-import type { RemoteFile } from '../define.ts';
+import type { RemoteFile } from '../define-source.ts';
 
 const storedFile = z.object({
   Name: z.string(),
@@ -20,6 +20,7 @@ const pageSchema = z.object({ items: z.array(z.object({ umm: granule })) });
 export async function listTiles(context: Context, location: Location, { from, to }: Period): Promise<RemoteFile[]> {
   const credentials = { authorization: `Bearer ${context.env.EARTHDATA_TOKEN}` };
   const client = new HttpClient(context, {
+    domain: 'nasa.gov',
     name: 'NASA Earthdata',
     baseUrl: context.config.sources.maiac.base_url,
     secrets: ['EARTHDATA_TOKEN'],

@@ -1,3 +1,4 @@
+import { HOUR_MS } from '../../../support/time.ts';
 import { BadFile } from '../bad-file.ts';
 import { firstBytes } from '../unzip.ts';
 
@@ -58,7 +59,7 @@ const UNIT_MS: Readonly<Record<string, number>> = {
   milliseconds: 1,
   seconds: 1000,
   minutes: 60_000,
-  hours: 3_600_000,
+  hours: HOUR_MS,
   days: 86_400_000,
 };
 

@@ -4,7 +4,7 @@ import { type Location, regionOf } from '../../../config/location.ts';
 import type { Period } from '../../../support/time.ts';
 import type { Context } from '../../contract/context.ts';
 import { HttpClient } from '../../sources/http/client.ts';
-import type { RemoteFile } from '../define.ts';
+import type { RemoteFile } from '../define-source.ts';
 
 const NAME = 'The Copernicus Data Space';
 const SECRETS = ['CDSE_USERNAME', 'CDSE_PASSWORD'];
@@ -26,6 +26,7 @@ export async function listSwaths(context: Context, location: Location, { from, t
   const at = (host: string): string => base_url ?? `https://${host}.dataspace.copernicus.eu`;
   const catalogue = new HttpClient(context, { name: NAME, baseUrl: at('catalogue') });
   const downloads = new HttpClient(context, {
+    domain: 'copernicus.eu',
     name: NAME,
     baseUrl: at('download'),
     secrets: SECRETS,

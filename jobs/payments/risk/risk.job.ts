@@ -38,7 +38,7 @@ export const riskPromoteJob = defineJob({
   writes: [riskModelRegistry],
   runtime: 'ml',
   workload: { ...PAYMENTS_WORKLOAD, dag: 'payments_training', needsApproval: true },
-  run: async (context, flags) => (await import('./serve-model.ts')).promoteRisk(context, flags),
+  run: async (context, flags) => (await import('./promote.ts')).promoteRisk(context, flags),
 });
 
 export const riskScoreFlags = { ...rangeFlags, dryRun };
@@ -51,5 +51,5 @@ export const riskScoreJob = defineJob({
   writes: [riskScores],
   runtime: 'ml',
   workload: { ...PAYMENTS_WORKLOAD, schedule: '50 * * * *' },
-  run: async (context, flags) => (await import('./serve-model.ts')).scoreRisk(context, flags),
+  run: async (context, flags) => (await import('./score.ts')).scoreRisk(context, flags),
 });

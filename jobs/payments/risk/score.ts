@@ -1,44 +1,19 @@
+import { literal } from '../../../lakehouse/sql.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
 import { runOnnx } from '../../../ml/onnx/run.ts';
-import { maxBy } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import { count, round } from '../../../support/text.ts';
-import { addDays, type TimeRange } from '../../../support/time.ts';
-import { riskModelRegistry, riskModelRuns, riskScores } from '../../../tables/payments-risk.ts';
+import type { TimeRange } from '../../../support/time.ts';
+import { riskFeatures, riskModelRegistry, riskScores } from '../../../tables/payments-risk.ts';
 import { chosenRange } from '../../contract/common-flags.ts';
 import type { Context } from '../../contract/context.ts';
 import type { FlagValues } from '../../contract/flag.ts';
-import { changeRegistry, refuseUnlessForced } from '../../forecast/change-registry.ts';
-import { holderOf, promotion, rollback } from '../../forecast/registry.ts';
+import { holderOf } from '../../forecast/registry.ts';
 import { loadEvents, loadRiskModel, RISK_MODEL, RISK_SCHEMA_HASH } from './model.ts';
-import type { riskPromoteFlags, riskScoreFlags } from './risk.job.ts';
+import type { riskScoreFlags } from './risk.job.ts';
 
 /** Late events and chargebacks change the features of recent payments. */
 const RESCORED_DAYS = 3;
-
-/** Of a run's two models it takes the one that did better in validation, so that the test period chooses nothing. */
-export async function promoteRisk(context: Context, flags: FlagValues<typeof riskPromoteFlags>): Promise<void> {
-  const runs = await context.warehouse.read(riskModelRuns);
-  const id = flags.modelRunId ?? maxBy(runs, ({ created_at }) => created_at)?.model_run_id;
-  const run = maxBy(
-    runs.filter(({ model_run_id, model_version }) => id === model_run_id || id === model_version),
-    (each) => each.validation_auc,
-  );
-  const registry = { table: riskModelRegistry, filter: { location_id: RISK_MODEL.location_id }, load: loadRiskModel };
-  await changeRegistry(context, registry, flags, flags.rollback ? 'rollback' : 'promote', async (entries, act) => {
-    if (flags.rollback) return rollback(entries, act);
-    if (!run)
-      throw new AisError(
-        `There is no risk model run${id ? ` ${id}` : ''}; run "ais payments-risk-train", which prints the run's id.`,
-      );
-    const loses =
-      run.auc < run.baseline_auc
-        ? [`its AUC is ${run.auc.toFixed(3)} and that of one rule is ${run.baseline_auc.toFixed(3)}`]
-        : [];
-    refuseUnlessForced(context, run.model_version, loses, flags.force);
-    return promotion(entries, run, 'production', { ...act, forced: flags.force });
-  });
-}
 
 export async function scoreRisk(context: Context, flags: FlagValues<typeof riskScoreFlags>): Promise<void> {
   const { warehouse, log } = context;
@@ -72,11 +47,13 @@ export async function scoreRisk(context: Context, flags: FlagValues<typeof riskS
   });
 }
 
+/** From the oldest payment without a score, or the last few days if those reach further back. */
 async function unscored({ warehouse, embedded }: Context): Promise<TimeRange> {
-  const [table, engine] = [await warehouse.load(riskScores), await embedded()];
-  const scored = table && (await engine.scan(table, { event_time: { to: new Date() } }));
-  const [{ last = null } = {}] = scored
-    ? await engine.query<{ last: Date | null }>(`SELECT max(event_time) AS last FROM ${scored}`)
-    : [];
-  return last ? { from: addDays(last, -RESCORED_DAYS) } : {};
+  const [features, scores] = [await warehouse.load(riskFeatures), await warehouse.load(riskScores)];
+  if (!features || !scores) return {};
+  const engine = await embedded();
+  const [row] = await engine.query<{ start: Date | null }>(`
+    SELECT least(min(event_time) FILTER (score IS NULL), max(event_time) FILTER (event_time <= ${literal(new Date())}) - INTERVAL ${RESCORED_DAYS} DAY) AS start
+    FROM ${await engine.scan(features)} LEFT JOIN ${await engine.scan(scores)} USING (event_id, event_time)`);
+  return { from: row?.start ?? undefined };
 }

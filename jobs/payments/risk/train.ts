@@ -12,6 +12,7 @@ import { RISK_FEATURES, riskModelRuns } from '../../../tables/payments-risk.ts';
 import type { Context } from '../../contract/context.ts';
 import type { FlagValues } from '../../contract/flag.ts';
 import { artifactFolder, saveModel } from '../../forecast/artifacts.ts';
+import { kindNote } from '../../forecast/report.ts';
 import { loadEvents, RISK_MODEL, RISK_SCHEMA_HASH, riskArtifacts } from './model.ts';
 import type { riskTrainFlags } from './risk.job.ts';
 
@@ -115,7 +116,7 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
       line('one rule: larger amounts first', undefined, baseline.auc, baseline.averagePrecision),
     ],
   );
-  const note = runs[0]?.data_kind === 'simulated' ? ' (simulated data)' : '';
+  const note = kindNote(runs[0]?.data_kind ?? null);
   context.print(
     `Risk run ${model_run_id}${note}: learnt from ${train.target.length} payments, tested on ${test.target.length} with ${chargebacksIn(test)} chargebacks\n${table}`,
   );

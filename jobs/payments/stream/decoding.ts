@@ -1,12 +1,12 @@
 import { cast, literal } from '../../../lakehouse/sql.ts';
-import { PAYMENT_STATUSES } from '../../../tables/payments.ts';
+import { EVENT_MS, PAYMENT_STATUSES } from '../../../tables/payments.ts';
 import type { Decoding } from '../../stream/define.ts';
 
 const TEXTS = ['event_id', 'user_id', 'merchant_id', 'device_id', 'country', 'status', 'metadata'];
 
 const instant = (field: string): string => {
   const milliseconds = `TRY_CAST(given.${field} AS BIGINT)`;
-  return `CASE WHEN ${milliseconds} BETWEEN ${Date.UTC(2000, 0)} AND ${Date.UTC(2100, 0)} THEN timestamp_millis(${milliseconds}) END`;
+  return `CASE WHEN ${milliseconds} BETWEEN ${EVENT_MS.min} AND ${EVENT_MS.max} THEN timestamp_millis(${milliseconds}) END`;
 };
 
 /** The API has checked what it publishes, but others may write to the topic too. */

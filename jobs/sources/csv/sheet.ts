@@ -71,12 +71,17 @@ function splitLines(text: string, delimiter: string, firstNumber: number): Line[
         throw new AisError(`line ${number} has a quote that is not closed properly; mend that line`);
       const raw = text.slice(start, meta.cursor).replace(/\n$/, '');
       const cells = data.map(trim);
-      if (cells.some(Boolean) && !raw.startsWith('#')) lines.push({ number, text: raw, cells });
+      if (cells.some(Boolean) && !isComment(raw, cells)) lines.push({ number, text: raw, cells });
       start = meta.cursor;
       number += raw.includes('\n') ? raw.split('\n').length : 1;
     },
   });
   return lines;
+}
+
+/** A row may start with `#N/A`, or with a station called `#1`. */
+function isComment(raw: string, cells: readonly string[]): boolean {
+  return /^#\s/.test(raw) || (raw.startsWith('#') && !cells.slice(1).some(Boolean));
 }
 
 function trim(cell: string): string {

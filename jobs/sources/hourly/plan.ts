@@ -1,4 +1,5 @@
 // Which days a run has to fetch for each location.
+
 import type { Location } from '../../../config/location.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import { identifier } from '../../../lakehouse/sql.ts';
@@ -17,6 +18,7 @@ import {
 import { chosenRange } from '../../contract/common-flags.ts';
 import type { Context } from '../../contract/context.ts';
 import type { FlagValues } from '../../contract/flag.ts';
+import { queryTable } from '../../contract/query-table.ts';
 import type { HourlySource, sourceFlags } from './define.ts';
 
 export type SourceFlags = FlagValues<typeof sourceFlags>;
@@ -61,18 +63,14 @@ export async function planDays(
   });
 }
 
-async function summarize<T>(
+function summarize<T>(
   source: HourlySource,
   context: Context,
   filter: Filter,
   sql: (rows: string, time: string) => string,
 ): Promise<T[]> {
-  const table = await context.warehouse.load(source.table);
-  if (!table) return [];
-  const engine = await context.embedded();
-  return engine.query<T>(
-    sql(await engine.scan(table, { source: source.source, ...filter }), identifier(source.table.time ?? '')),
-  );
+  const time = identifier(source.table.time ?? '');
+  return queryTable<T>(context, source.table, { source: source.source, ...filter }, (rows) => sql(rows, time));
 }
 
 /** A running site finds them all in the last few days, and so does not read its history. */

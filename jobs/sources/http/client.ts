@@ -21,6 +21,8 @@ export interface Api {
   /** The variables that hold its secrets. Their values never reach a log. */
   readonly secrets?: readonly string[];
   readonly credentials?: (() => Promise<Record<string, string>>) | Readonly<Record<string, string>>;
+  /** Its owner's, for a service whose links lead to other hosts that need the credentials. */
+  readonly domain?: string;
 }
 
 export interface Call {
@@ -125,7 +127,11 @@ export class HttpClient {
       this.limiter.spend(call.cost ?? 1, Date.now());
       try {
         return await exchange(
-          { ...request, credentials: typeof credentials === 'function' ? await credentials() : credentials },
+          {
+            ...request,
+            domain: this.api.domain,
+            credentials: typeof credentials === 'function' ? await credentials() : credentials,
+          },
           read,
         );
       } catch (error) {

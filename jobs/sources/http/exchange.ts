@@ -8,9 +8,10 @@ export interface Exchange {
   readonly method: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly body: string | undefined;
-  /** Sent only to hosts of `home`'s owner, wherever a link or a redirect leads. */
+  /** Sent only to `home`, and over HTTPS to hosts under `domain`, wherever a link or a redirect leads. */
   readonly credentials: Readonly<Record<string, string>>;
   readonly home: URL;
+  readonly domain: string | undefined;
   readonly timeoutSeconds: number;
   readonly signal: AbortSignal;
 }
@@ -59,12 +60,14 @@ export async function exchange<T>(request: Exchange, read: Reader<T>): Promise<T
 }
 
 async function follow(
-  { url: first, method, headers, body, credentials, home }: Exchange,
+  { url: first, method, headers, body, credentials, home, domain }: Exchange,
   signal: AbortSignal,
 ): Promise<Response> {
   let url = first;
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
-    const sent = { ...headers, ...(sameOwner(url, home) && credentials) };
+    const isOwn =
+      url.origin === home.origin || (url.protocol === 'https:' && !!domain && url.hostname.endsWith(`.${domain}`));
+    const sent = { ...headers, ...(isOwn && credentials) };
     const response = await fetch(url, { method, headers: sent, body, signal, redirect: 'manual' });
     const next = response.headers.get('location');
     // A body may hold a password, so it is never sent on.
@@ -73,14 +76,6 @@ async function follow(
     url = new URL(next, url);
   }
   throw new Failure('it redirects without end', 310);
-}
-
-function sameOwner(url: URL, home: URL): boolean {
-  const domain = ({ hostname }: URL): string => hostname.split('.').slice(-2).join('.');
-  return (
-    url.origin === home.origin ||
-    (url.protocol === 'https:' && /[a-z]$/.test(url.hostname) && domain(url) === domain(home))
-  );
 }
 
 async function refusal(response: Response): Promise<Failure> {

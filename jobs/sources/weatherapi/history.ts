@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { addDays, dayChunks, earliest, HOUR_MS, isoDay, startOfHour } from '../../../support/time.ts';
+import { addDays, addHours, dayChunks, earliest, isoDay, startOfHour } from '../../../support/time.ts';
 import { TimeZone } from '../../../support/time-zone.ts';
 import type { Context } from '../../contract/context.ts';
 import type { BronzeRow } from '../bronze-batch.ts';
@@ -62,11 +62,12 @@ export function weatherApi(context: Context, useCache: boolean): Fetch {
   });
   return async ({ latitude, longitude, timezone }, { from, to }) => {
     const now = new Date();
-    // Its days are local ones. No zone is further than this from the sun's time.
+    // Its days are local ones. A place from a locations file has no zone, and few clocks are further from the sun's.
+    const zone = new TimeZone(timezone);
     const local = (time: Date, slackHours: number): Date =>
-      new Date(Number(time) + (longitude / 15 + slackHours) * HOUR_MS);
+      timezone === 'UTC' ? addHours(time, longitude / 15 + slackHours) : new Date(zone.wallTime(Number(time)));
     const rows: BronzeRow[] = [];
-    const last = earliest(local(earliest(to, now), 3.5), new Date(new TimeZone(timezone).wallTime(Number(now))));
+    const last = earliest(local(to, 3.5), local(now, -1.5));
     for (const { from: day } of dayChunks({ from: local(from, -1.5), to: last }, 1)) {
       const query = { key: context.env.WEATHERAPI_KEY, q: `${latitude},${longitude}`, dt: isoDay(day) };
       const reply = await client.json('/v1/history.json', replySchema, {

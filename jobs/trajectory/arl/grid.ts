@@ -1,3 +1,4 @@
+import { withinHalfTurn } from '../../../support/longitude.ts';
 import { BadFile } from '../../files/bad-file.ts';
 
 export const EARTH_RADIUS_M = 6_371_200;
@@ -14,8 +15,6 @@ export interface Grid {
   cellsPerMetreX(x: number, y: number): number;
   cellsPerMetreY(x: number, y: number): number;
 }
-
-export const withinHalfTurn = (degrees: number): number => ((((degrees + 180) % 360) + 360) % 360) - 180;
 
 export function isOnGrid({ columns, rows, wraps }: Grid, x: number, y: number, margin = 0): boolean {
   return y >= margin && y <= rows - 1 - margin && (wraps ? !Number.isNaN(x) : x >= margin && x <= columns - 1 - margin);

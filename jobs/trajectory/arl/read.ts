@@ -3,7 +3,7 @@ import { BadFile, cutShort } from '../../files/bad-file.ts';
 import { type Grid, gridOf } from './grid.ts';
 import { checksumOf, Field } from './packing.ts';
 
-export const LABEL_BYTES = 50;
+const LABEL_BYTES = 50;
 export const HEADER_BYTES = 108;
 export const COORDINATES = { sigma: 1, pressure: 2, hybrid: 4 } as const;
 

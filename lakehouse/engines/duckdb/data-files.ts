@@ -25,6 +25,11 @@ const DUCKDB_TYPES: Readonly<Record<string, string>> = {
 /** The column that names the local file a row came from. */
 export const SOURCE_FILE = '_file';
 
+/** DuckDB reads a path as a glob pattern. */
+export function globFor(path: string): string {
+  return path.replace(/[*?[]/g, '[$&]');
+}
+
 /** Lets DuckDB read a table's data files, copying those in remote storage to the scratch folder once. */
 export class DataFiles {
   private readonly session: DuckDbSession;
@@ -66,8 +71,7 @@ export class DataFiles {
       const all = withSourceFile ? [...columns, { name: SOURCE_FILE, type: 'VARCHAR' }] : columns;
       return `(SELECT ${all.map(({ name, type }) => `NULL::${type} AS ${identifier(name)}`).join(', ')} WHERE FALSE)`;
     }
-    // DuckDB reads a path as a glob pattern.
-    const paths = (await this.localPaths(table, files)).map((path) => quoted(path.replace(/[*?[]/g, '[$&]')));
+    const paths = (await this.localPaths(table, files)).map((path) => quoted(globFor(path)));
     const schema = columns.map(
       ({ id, name, type }) => `${id}: {name: ${quoted(name)}, type: '${type}', default_value: NULL}`,
     );

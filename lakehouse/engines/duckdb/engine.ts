@@ -45,7 +45,7 @@ export class DuckDbEngine implements Engine {
 
   /** A query's result, unpacked a column at a time: far lighter than rows when there are many. */
   async columns(sql: string): Promise<(name: string) => (Value | null)[]> {
-    const result = await this.session.connection.run(sql);
+    const result = await this.session.attempt(() => this.session.connection.run(sql));
     const chunks = await result.fetchAllChunks();
     return (name) => {
       const index = result.columnNames().indexOf(name);

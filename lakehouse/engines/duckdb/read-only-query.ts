@@ -10,6 +10,7 @@ import { UsageError } from '../../../support/errors.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { identifier, sqlType } from '../../sql.ts';
 import type { TableDefinition } from '../../table-definition.ts';
+import { globFor } from './data-files.ts';
 import type { DuckDbEngine } from './engine.ts';
 import { duckDbError, quoted } from './session.ts';
 
@@ -47,7 +48,7 @@ export async function readOnlyQuery(
       await session.run(`CREATE VIEW ${target} AS FROM ${await engine.scan(table)}`);
     }
   }
-  const patterns = readable.map((path) => path.replace(/[*?[]/g, '[$&]'));
+  const patterns = readable.map(globFor);
   await session.run(`
     SET search_path = ${quoted(`${identifier(catalog)}.main,memory.main`)};
     SET allowed_paths = [${[...new Set([...readable, ...patterns])].map(quoted).join(', ')}];

@@ -50,13 +50,18 @@ export class DuckDbSession {
     return session;
   }
 
-  async run(sql: string): Promise<DuckDBResultReader> {
+  run(sql: string): Promise<DuckDBResultReader> {
+    return this.attempt(() => this.connection.runAndReadAll(sql));
+  }
+
+  /** Gives DuckDB's failures their remedy, after trying again with more memory if that was short. */
+  async attempt<T>(statement: () => Promise<T>): Promise<T> {
     try {
-      return await this.connection.runAndReadAll(sql);
+      return await statement();
     } catch (error) {
       if (!isOutOfMemory(error) || !this.reserve) throw duckDbError(error);
       await this.takeAllMemory();
-      return this.run(sql);
+      return this.attempt(statement);
     }
   }
 

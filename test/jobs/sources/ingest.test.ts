@@ -97,9 +97,10 @@ it('replace-range leaves the stations and pollutants that it did not fetch', asy
 });
 
 it('ingest passes over a source that begins after the dates', async () => {
-  const { site } = await liveSite();
+  const { site } = await liveSite({ sources: { history_days: 2 } });
+  await site.run('ingest', '--end-date', '2023-05-01');
   await site.run('ingest', '--start-date', '2023-06-01', '--end-date', '2023-06-01');
-  expect(await site.rows(openMeteoRaw)).toHaveLength(24);
+  expect(await site.rows(openMeteoRaw)).toHaveLength((3 + 1) * 24);
 });
 
 describe('a locations file', () => {

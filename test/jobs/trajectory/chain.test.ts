@@ -1,4 +1,4 @@
-import { chmodSync, readFileSync, renameSync, truncateSync } from 'node:fs';
+import { chmodSync, readFileSync, renameSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { axisAround, simulateWinds } from '../../../jobs/demo/simulate-origin.ts';
@@ -123,6 +123,8 @@ describe('a run', () => {
       n_traj: 2,
       known_at: addHours(from, 84),
     });
+    rmSync(join(site.folder, 'warehouse/trajectory/hysplit_trajectories_silver'), { recursive: true });
+    expect((await site.run('hysplit-parse')).logs[0].output_count).toBeGreaterThan(0);
   });
 
   it('is not named by centroids from the first few ensembles alone', async () => {

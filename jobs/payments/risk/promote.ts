@@ -1,0 +1,33 @@
+import { maxBy } from '../../../support/collections.ts';
+import { AisError } from '../../../support/errors.ts';
+import { riskModelRegistry, riskModelRuns } from '../../../tables/payments-risk.ts';
+import type { Context } from '../../contract/context.ts';
+import type { FlagValues } from '../../contract/flag.ts';
+import { changeRegistry, refuseUnlessForced } from '../../forecast/change-registry.ts';
+import { promotion, rollback } from '../../forecast/registry.ts';
+import { loadRiskModel, RISK_MODEL } from './model.ts';
+import type { riskPromoteFlags } from './risk.job.ts';
+
+/** Of a run's two models it takes the one that did better in validation, so that the test period chooses nothing. */
+export async function promoteRisk(context: Context, flags: FlagValues<typeof riskPromoteFlags>): Promise<void> {
+  const runs = await context.warehouse.read(riskModelRuns);
+  const id = flags.modelRunId ?? maxBy(runs, ({ created_at }) => created_at)?.model_run_id;
+  const run = maxBy(
+    runs.filter(({ model_run_id, model_version }) => id === model_run_id || id === model_version),
+    (each) => each.validation_auc,
+  );
+  const registry = { table: riskModelRegistry, filter: { location_id: RISK_MODEL.location_id }, load: loadRiskModel };
+  await changeRegistry(context, registry, flags, flags.rollback ? 'rollback' : 'promote', async (entries, act) => {
+    if (flags.rollback) return rollback(entries, act);
+    if (!run)
+      throw new AisError(
+        `There is no risk model run${id ? ` ${id}` : ''}; run "ais payments-risk-train", which prints the run's id.`,
+      );
+    const loses =
+      run.auc < run.baseline_auc
+        ? [`its AUC is ${run.auc.toFixed(3)} and that of one rule is ${run.baseline_auc.toFixed(3)}`]
+        : [];
+    refuseUnlessForced(context, run.model_version, loses, flags.force);
+    return promotion(entries, run, 'production', { ...act, forced: flags.force });
+  });
+}
