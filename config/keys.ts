@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { once } from '../support/collections.ts';
 import { configSchema } from './schema.ts';
 
 export interface ConfigKey {
@@ -11,10 +12,12 @@ export interface ConfigKey {
 }
 
 /** Every key of the config that holds a value rather than a section. */
-export function configKeys(schema: z.ZodObject = configSchema, prefix = ''): ConfigKey[] {
+export const configKeys: () => readonly ConfigKey[] = once(() => keysOf(configSchema));
+
+export function keysOf(schema: z.ZodObject, prefix = ''): ConfigKey[] {
   return Object.entries<z.ZodType>(schema.shape).flatMap(([name, field]) => {
     const inner = unwrap(field);
-    if (inner instanceof z.ZodObject && !field.description) return configKeys(inner, `${prefix}${name}.`);
+    if (inner instanceof z.ZodObject && !field.description) return keysOf(inner, `${prefix}${name}.`);
     const fallback = field.safeParse(undefined).data;
     return { path: prefix + name, type: inner.def.type, description: field.description, default: fallback };
   });

@@ -81,14 +81,26 @@ function readConfigFile(path: string): Record<string, unknown> {
   let content: unknown;
   try {
     if (statSync(path).size > MAX_MEGABYTES << 20) throw new Error(`it holds over ${MAX_MEGABYTES} MB; check the path`);
-    content = parseYaml(decodeText(readFileSync(path)), { merge: true }) ?? {};
+    // Text that was copied from a web page is indented with no-break spaces.
+    content = parseYaml(decodeText(readFileSync(path)).replaceAll('\u00a0', ' '), { merge: true }) ?? {};
   } catch (error) {
     const [cause] = messageOf(error).split(/:?\n/);
     const reason = codeOf(error) === 'ENOENT' ? 'there is no such file; check --config and AIS_CONFIG' : cause;
     throw new UsageError(`Cannot read the config ${path}: ${reason}.`);
   }
-  if (isSection(content)) return content;
+  if (isSection(content)) return withoutEmptySections(content);
   throw new UsageError(`The config ${path} must be a YAML mapping, with keys such as "locations".`);
+}
+
+/** YAML reads a section whose keys are all commented out as null. */
+function withoutEmptySections(section: Record<string, unknown>, prefix = ''): Record<string, unknown> {
+  const entries = Object.entries(section).flatMap(([key, value]) => {
+    const inner = `${prefix}${key}.`;
+    if (value !== null && !isSection(value)) return [[key, value]];
+    if (!configKeys().some(({ path }) => path.startsWith(inner))) return [[key, value]];
+    return value === null ? [] : [[key, withoutEmptySections(value, inner)]];
+  });
+  return Object.fromEntries(entries);
 }
 
 function isSection(value: unknown): value is Record<string, unknown> {
@@ -121,6 +133,8 @@ function explain(issue: z.core.$ZodIssue, sourceOf: (key: string) => string): st
   }
   if (issue.code === 'invalid_type' && issue.input === undefined)
     return `"${key}" is missing in ${sourceOf(key)}: add it`;
+  if (issue.code === 'invalid_type' && issue.expected === 'number' && /^-?[\d.]+$/.test(String(issue.input)))
+    return `"${key}" is text in ${sourceOf(key)}: write it as a number, without quotes`;
   // An address may hold a token.
   const shown =
     typeof issue.input === 'object' || /token=|@/.test(String(issue.input)) ? '' : ` (${JSON.stringify(issue.input)})`;

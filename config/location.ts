@@ -15,7 +15,7 @@ export const locationSchema = z.strictObject({
     .string()
     .regex(/^[a-z0-9][a-z0-9_-]{0,39}$/, 'use up to 40 small letters, digits, "_" and "-"')
     .describe('Names the city in tables, commands and routes.'),
-  name: z.string().min(1).max(100).describe('Shown to people.'),
+  name: z.string().trim().min(1).max(100).describe('Shown to people.'),
   latitude: latitude.describe('Of the centre, in degrees north.'),
   longitude: longitude.describe('Of the centre, in degrees east.'),
   timezone: z

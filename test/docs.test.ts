@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { z } from 'zod';
 import { ENVIRONMENT, VARIABLE_ALIASES } from '../config/environment.ts';
-import { configKeys } from '../config/keys.ts';
+import { configKeys, keysOf } from '../config/keys.ts';
 import { locationSchema } from '../config/location.ts';
 import { configSchema } from '../config/schema.ts';
 import { parseCommandLine } from '../jobs/cli/parse.ts';
@@ -50,7 +50,7 @@ it('docs/config.md is current', async () => {
       '## A location',
       table(
         ['key', 'meaning'],
-        configKeys(locationSchema).map(({ path, description }) => [code(path), description]),
+        keysOf(locationSchema).map(({ path, description }) => [code(path), description]),
       ),
     ),
   ).toMatchFileSnapshot('../docs/config.md');

@@ -59,7 +59,14 @@ describe('loadConfig', () => {
     expect(loadConfig({ file: file(Buffer.from('\ufeffapi:\r\n  port: 9\r\n', 'utf16le')), env: {} }).api.port).toBe(9);
   });
 
+  it('reads no-break spaces, and sections whose keys are all commented out', () => {
+    const content = 'api:\n\u00a0\u00a0port:\u00a09\nchecks:\n  # min_skill: 1\nsources:\n  open_meteo:\n';
+    expect(loadConfig({ file: file(content), env: {} })).toMatchObject({ api: { port: 9 }, checks: { min_skill: 0 } });
+  });
+
   it.each([
+    ['api: { port: "80" }', {}, /"api.port" is text .* without quotes/],
+    ['apis:', {}, /Unknown key "apis"/],
     ['api: { prot: 1 }', {}, /Unknown key "api.prot" in .*ais.yaml/],
     ['', { API_PORT: 'eighty' }, /Wrong value for "api.port" \("eighty"\) in API_PORT/],
     ['locations: [{ id: a, name: A, latitude: 1, longitude: 1 }]', {}, /"locations.0.timezone" is missing/],
