@@ -72,17 +72,10 @@ export async function readTable<T extends TableDefinition>(
   ).flat();
 }
 
-/** The matching rows of the last `hours` hours that have any, oldest first. Older files are not opened. */
-export function readNewest<T extends TableDefinition>(
-  table: Table,
-  definition: T,
-  filter: Filter,
-  hours = 0,
-): Promise<Row<T>[]> {
-  return newestReader(table, definition)(filter, hours);
-}
-
-/** Like `readNewest` for several filters, opening each file once. */
+/**
+ * Reads a filter's rows of the last `hours` hours that have any, oldest first. Older files are not opened, and each is
+ * opened once for all filters.
+ */
 export function newestReader<T extends TableDefinition>(
   table: Table,
   definition: T,

@@ -1,11 +1,12 @@
 // A model is a weighted mean of members, each a forest or a linear model with its own inputs and its own target.
 import { type Forest, importanceOf, predictForest } from './boosting/forest.ts';
 import type { BoostingSettings } from './boosting/train.ts';
+import { type LinearModel, predictLinear } from './linear.ts';
 import { type Examples, type Matrix, rowCount } from './matrix.ts';
 import { forestOp } from './onnx/forest.ts';
 import { DOUBLE, Graph, INPUT } from './onnx/graph.ts';
 import { linearOp } from './onnx/linear.ts';
-import { type LinearModel, predictLinear, trainRidge } from './ridge.ts';
+import { trainRidge } from './ridge.ts';
 
 /** The member learns `ln(target + logOffset)` less the input `anchor`, which is never missing. */
 export interface Link {

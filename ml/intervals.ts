@@ -1,11 +1,12 @@
 // Uncertainty from held-out errors. An error is taken on a log scale and divided by the size that was to be expected
 // of it, so that one table of quantiles serves calm and unsettled days alike.
-import { type Matrix, mean, quantiles } from './matrix.ts';
-import { type LinearModel, predictLinear, trainRidge } from './ridge.ts';
+
+import { type LinearModel, predictLinear } from './linear.ts';
+import { type Matrix, mean } from './matrix.ts';
 
 const STEPS = 200;
 /** The middle of each of `STEPS` equal shares, so that no probability is ever 0 or 1. */
-const LEVELS = Array.from({ length: STEPS }, (_, step) => (step + 0.5) / STEPS);
+export const LEVELS = Array.from({ length: STEPS }, (_, step) => (step + 0.5) / STEPS);
 
 export interface Calibration {
   readonly logOffset: number;
@@ -23,23 +24,6 @@ export interface Distribution {
   probabilityOfReaching(value: number, stretch: number): number;
   /** The size of the error over the size that was expected; 1 on average while the calibration holds. */
   surprise(outcome: number): number;
-}
-
-/** `clues` are inputs that say how hard a row is to forecast. */
-export function calibrate(forecast: Float64Array, actual: Float64Array, clues: Matrix, logOffset: number): Calibration {
-  const errors = actual.map((value, row) => Math.log((value + logOffset) / (forecast[row]! + logOffset)));
-  const sizes = errors.map(Math.abs);
-  const scale = trainRidge({ inputs: scaleInputs(forecast, clues, logOffset), target: sizes }, 0.1);
-  const partial = { logOffset, scale, minScale: Math.max(1e-6, mean(sizes) / 2) };
-  const scales = scalesOf(partial, forecast, clues);
-  return {
-    ...partial,
-    quantiles: quantiles(
-      errors.map((error, row) => error / scales[row]!),
-      LEVELS,
-      errors.length,
-    ),
-  };
 }
 
 export function distributionsOf(calibration: Calibration, forecast: Float64Array, clues: Matrix): Distribution[] {
@@ -75,11 +59,11 @@ export function stretchesAt(
   });
 }
 
-function scaleInputs(forecast: Float64Array, clues: Matrix, logOffset: number): Matrix {
+export function scaleInputs(forecast: Float64Array, clues: Matrix, logOffset: number): Matrix {
   return [Float32Array.from(forecast, (value) => Math.log(value + logOffset)), ...clues];
 }
 
-function scalesOf(
+export function scalesOf(
   { scale, minScale, logOffset }: Omit<Calibration, 'quantiles'>,
   forecast: Float64Array,
   clues: Matrix,

@@ -1,5 +1,5 @@
+import type { LinearModel } from './linear.ts';
 import { type Examples, mean } from './matrix.ts';
-import type { LinearModel } from './ridge.ts';
 
 /** As in Spark's MLlib: `strength` times a mix of the L1 norm, by `l1Share`, and half the squared L2 norm. */
 export interface ElasticNet {

@@ -1,19 +1,6 @@
 import { CholeskyDecomposition, Matrix as Dense } from 'ml-matrix';
-import { type Examples, type Matrix, mean, rowCount } from './matrix.ts';
-
-/** An input's part in a linear model. It counts as `center` when missing, and is held within what training saw. */
-export interface Term {
-  readonly input: number;
-  readonly center: number;
-  readonly low: number;
-  readonly high: number;
-  readonly weight: number;
-}
-
-export interface LinearModel {
-  readonly base: number;
-  readonly terms: readonly Term[];
-}
+import type { LinearModel, Term } from './linear.ts';
+import { type Examples, mean } from './matrix.ts';
 
 /** Least squares on standardised inputs, with `penalty` a row on the squared weights. */
 export function trainRidge({ inputs, target }: Examples, penalty: number): LinearModel {
@@ -32,18 +19,6 @@ export function trainRidge({ inputs, target }: Examples, penalty: number): Linea
     Dense.columnVector(columns.map(({ scores }) => dot(scores, centred))),
   );
   return { base, terms: columns.map(({ term, deviation }, i) => ({ ...term, weight: weights.get(i, 0) / deviation })) };
-}
-
-export function predictLinear({ base, terms }: LinearModel, inputs: Matrix): Float64Array {
-  const sums = new Float64Array(rowCount(inputs)).fill(base);
-  for (const { input, center, low, high, weight } of terms) {
-    const values = inputs[input]!;
-    for (let row = 0; row < sums.length; row++) {
-      const value = values[row]!;
-      if (!Number.isNaN(value)) sums[row]! += weight * (Math.min(high, Math.max(low, value)) - center);
-    }
-  }
-  return sums;
 }
 
 function standardised(

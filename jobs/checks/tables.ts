@@ -1,8 +1,8 @@
 import type { Location } from '../../config/location.ts';
+import { selectNewest } from '../../lakehouse/engines/duckdb/select-rows.ts';
 import type { Filter } from '../../lakehouse/filter.ts';
 import { columnList } from '../../lakehouse/sql.ts';
 import { narrowed, type Row, type TableDefinition } from '../../lakehouse/table-definition.ts';
-import { readNewest } from '../../lakehouse/warehouse.ts';
 import { UsageError } from '../../support/errors.ts';
 import { count, round } from '../../support/text.ts';
 import { describeAge, minutesSince } from '../../support/time.ts';
@@ -17,13 +17,13 @@ import { type Check, type Finding, verdict } from './check.ts';
 const BUILD = 'import newer measurements and run "ais build"';
 
 export async function newest<T extends TableDefinition>(
-  { warehouse }: Context,
+  { warehouse, embedded }: Context,
   definition: T,
   filter: Filter,
   hours = 0,
 ): Promise<Row<T>[]> {
   const table = await warehouse.load(definition);
-  return table ? readNewest(table, definition, filter, hours) : [];
+  return table ? selectNewest(await embedded(), table, definition, filter, hours) : [];
 }
 
 function featuresOf({ config }: Context, { id }: Location): Filter {

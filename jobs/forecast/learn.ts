@@ -1,8 +1,9 @@
 import { availableParallelism } from 'node:os';
 import type { Config } from '../../config/schema.ts';
+import { calibrate } from '../../ml/calibrate.ts';
 import type { FitTask, Fitted } from '../../ml/fit.ts';
 import { fitAll } from '../../ml/fit-all.ts';
-import { type Calibration, calibrate } from '../../ml/intervals.ts';
+import type { Calibration } from '../../ml/intervals.ts';
 import { type Matrix, quantiles } from '../../ml/matrix.ts';
 import { type Errors, errorsOf } from '../../ml/metrics.ts';
 import { AisError } from '../../support/errors.ts';

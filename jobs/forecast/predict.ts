@@ -1,5 +1,5 @@
 import type { Location } from '../../config/location.ts';
-import { newestReader, readTable } from '../../lakehouse/warehouse.ts';
+import { selectNewest, selectRows } from '../../lakehouse/engines/duckdb/select-rows.ts';
 import { writeRows } from '../../lakehouse/write-rows.ts';
 import { AisError, UsageError } from '../../support/errors.ts';
 import { count } from '../../support/text.ts';
@@ -79,12 +79,15 @@ async function chosenFeatureRows(
   const range = chosenRange(flags);
   if (baseHour && range) throw new UsageError('Give either --base-hour or a range of dates, not both.');
   const asked = baseHour ?? range;
-  const table = await context.warehouse.load(servingFeatures);
-  const read = table ? newestReader(table, servingFeatures) : async () => [];
+  const [table, engine] = await Promise.all([context.warehouse.load(servingFeatures), context.embedded()]);
   const filter = { location_id: location.id, feature_version: models.featureVersion };
-  const rows = await read({ ...filter, ...(asked && { base_hour: asked }) }, asked ? Number.POSITIVE_INFINITY : 0);
+  const rows = !table
+    ? []
+    : asked
+      ? await selectRows(engine, table, servingFeatures, { ...filter, base_hour: asked })
+      : await selectNewest(engine, table, servingFeatures, filter);
   const latest = rows.at(-1);
-  if (!latest) {
+  if (!table || !latest) {
     const when = baseHour ? ` at ${isoSeconds(baseHour)}` : range ? ' in that range' : '';
     throw new AisError(
       `There are no serving features for ${location.id}${when} with feature version ${models.featureVersion}; import measurements and run "ais build" for that version.`,
@@ -105,15 +108,19 @@ async function chosenFeatureRows(
   }
   const first = (rows[0] as Features).base_hour;
   const base_hour = { from: addHours(first, -ADAPTATION_HOURS - LONGEST_HORIZON), to: addHours(first, -1) };
-  return [await read({ ...filter, base_hour, schema_hash: models.schemaHash }, Number.POSITIVE_INFINITY), rows];
+  return [
+    await selectRows(engine, table, servingFeatures, { ...filter, base_hour, schema_hash: models.schemaHash }),
+    rows,
+  ];
 }
 
 /** An hour has one forecast of each status: the one that other models made for it stays, marked `superseded`. */
 async function store({ warehouse, embedded }: Context, rows: readonly Prediction[]): Promise<number> {
   const { location_id, model_status, model_version, feature_version, base_hour: from } = rows[0] as Prediction;
   const hours = new Set(rows.map((row) => row.base_hour.getTime()));
-  const { inserted, updated } = await writeRows({ warehouse, engine: await embedded() }, predictions, async (table) => {
-    const stored = await readTable(table, predictions, {
+  const engine = await embedded();
+  const { inserted, updated } = await writeRows({ warehouse, engine }, predictions, async (table) => {
+    const stored = await selectRows(engine, table, predictions, {
       location_id,
       base_hour: { from, to: rows.at(-1)?.base_hour },
     });

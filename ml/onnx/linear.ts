@@ -1,4 +1,4 @@
-import type { LinearModel, Term } from '../ridge.ts';
+import type { LinearModel, Term } from '../linear.ts';
 import type { Graph } from './graph.ts';
 
 export function linearOp(graph: Graph, { base, terms }: LinearModel, doubleInputs: string): string {

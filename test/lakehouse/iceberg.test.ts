@@ -2,6 +2,7 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { DuckDbEngine } from '../../lakehouse/engines/duckdb/engine.ts';
+import { selectNewest } from '../../lakehouse/engines/duckdb/select-rows.ts';
 import { encodeAvro } from '../../lakehouse/iceberg/avro.ts';
 import { CommitConflict } from '../../lakehouse/iceberg/catalog.ts';
 import { changedRange } from '../../lakehouse/iceberg/changed-range.ts';
@@ -12,7 +13,7 @@ import { icebergJson, parseIcebergJson } from '../../lakehouse/iceberg/metadata.
 import { literal } from '../../lakehouse/sql.ts';
 import { fileStorage } from '../../lakehouse/storage/file.ts';
 import { defineTable } from '../../lakehouse/table-definition.ts';
-import { readNewest, Warehouse } from '../../lakehouse/warehouse.ts';
+import { newestReader, Warehouse } from '../../lakehouse/warehouse.ts';
 import { writeRows } from '../../lakehouse/write-rows.ts';
 import { isoDay } from '../../support/time.ts';
 import { tempFolder } from '../support/site.ts';
@@ -213,8 +214,23 @@ describe('scanning', () => {
   it('finds the newest rows in the newest file alone', async () => {
     const opened = [];
     const spying = { ...fileStorage, read: (uri) => opened.push(uri) && fileStorage.read(uri) };
-    expect(await readNewest(await open(lake.folder, spying).table(), readings, {})).toMatchObject([{ site: 'c' }]);
+    expect(await newestReader(await open(lake.folder, spying).table(), readings)({}, 0)).toMatchObject([{ site: 'c' }]);
     expect(opened.filter((uri) => uri.endsWith('.parquet'))).toHaveLength(1);
+  });
+
+  it('selects the newest rows of a site that stopped months before the others, with a column not yet there', async () => {
+    const own = open();
+    await own.write([
+      row('a', '2024-01-04', 1),
+      row('a', '2024-01-05', 2),
+      row('a', '2024-01-06', 3),
+      row('b', '2024-05-05', 4),
+    ]);
+    const wider = { ...readings, columns: { ...readings.columns, added: 'int?' } };
+    expect(await selectNewest(engine, await own.table(), wider, { site: 'a' }, 24)).toMatchObject([
+      { value: 2, added: null },
+      { value: 3 },
+    ]);
   });
 
   it('tells which times changed since a snapshot: by row, or by file when a commit does not say', async () => {

@@ -1,13 +1,15 @@
 import { describe, expect, it } from 'vitest';
 import { blendToOnnx, predictBlend, trainMember } from '../../ml/blend.ts';
 import { trainForest } from '../../ml/boosting/train.ts';
+import { calibrate } from '../../ml/calibrate.ts';
 import { twoFolds } from '../../ml/folds.ts';
-import { calibrate, distributionsOf, stretchesAt } from '../../ml/intervals.ts';
+import { distributionsOf, stretchesAt } from '../../ml/intervals.ts';
 import { findLightGbm } from '../../ml/lightgbm.ts';
+import { predictLinear } from '../../ml/linear.ts';
 import { detectionOf } from '../../ml/metrics.ts';
 import { runOnnx } from '../../ml/onnx/run.ts';
 import { gaussian, seededRandom } from '../../ml/random.ts';
-import { predictLinear, trainRidge } from '../../ml/ridge.ts';
+import { trainRidge } from '../../ml/ridge.ts';
 
 const random = seededRandom(1);
 const column = (rows, missing = 0) =>

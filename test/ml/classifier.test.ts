@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { fitClassifier } from '../../ml/classifier.ts';
+import { predictLinear } from '../../ml/linear.ts';
 import { trainLogistic } from '../../ml/logistic.ts';
 import { runOnnx } from '../../ml/onnx/run.ts';
 import { gaussian, seededRandom } from '../../ml/random.ts';
 import { rankingOf } from '../../ml/ranking.ts';
-import { predictLinear } from '../../ml/ridge.ts';
 
 const random = seededRandom(3);
 const inputs = [0, 1, 2].map(() => Float32Array.from({ length: 8000 }, () => gaussian(random)));

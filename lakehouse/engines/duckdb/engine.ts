@@ -1,7 +1,7 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { JSDuckDBValueConverter } from '@duckdb/node-api';
-import { groupBy, mapValues } from '../../../support/collections.ts';
+import type { DuckDBValueConverter, JS } from '@duckdb/node-api';
+import { groupBy } from '../../../support/collections.ts';
 import type { Filter } from '../../filter.ts';
 import { CommitConflict } from '../../iceberg/catalog.ts';
 import { commitFiles, type FileChange } from '../../iceberg/commit-files.ts';
@@ -12,12 +12,16 @@ import type { Columns, Value } from '../../table-definition.ts';
 import { CHANGE, type ChangeSet, type Engine, lend, type ResultRow, type Staged } from '../engine.ts';
 import { DataFiles, SOURCE_FILE } from './data-files.ts';
 import { jsonLines } from './json-lines.ts';
+import { duckdb } from './library.ts';
 import { DuckDbSession, quoted } from './session.ts';
 import { partitionKey, partitionKeySql, writeParquet } from './write-parquet.ts';
 
 // Hourly inserts each add a small file. A write folds them together once their partition has this many.
 const MAX_SMALL_FILES = 8;
 const SMALL_FILE_BYTES = 16n << 20n;
+
+const withoutBigints: DuckDBValueConverter<JS> = (value, type, converter) =>
+  typeof value === 'bigint' ? Number(value) : duckdb.JSDuckDBValueConverter(value, type, converter);
 
 /** The embedded engine: DuckDB reads and writes the Parquet, and we commit it. */
 export class DuckDbEngine implements Engine {
@@ -39,8 +43,7 @@ export class DuckDbEngine implements Engine {
   }
 
   async query<T = ResultRow>(sql: string): Promise<T[]> {
-    const rows = (await this.session.run(sql)).getRowObjectsJS();
-    return rows.map((row) => mapValues(row, (value) => (typeof value === 'bigint' ? Number(value) : value))) as T[];
+    return (await this.session.run(sql)).convertRowObjects(withoutBigints) as T[];
   }
 
   /** A query's result, unpacked a column at a time: far lighter than rows when there are many. */
@@ -49,7 +52,7 @@ export class DuckDbEngine implements Engine {
     const chunks = await result.fetchAllChunks();
     return (name) => {
       const index = result.columnNames().indexOf(name);
-      const values = chunks.map((chunk) => chunk.convertColumnValues(index, JSDuckDBValueConverter));
+      const values = chunks.map((chunk) => chunk.convertColumnValues(index, duckdb.JSDuckDBValueConverter));
       return ([] as unknown[]).concat(...values) as (Value | null)[];
     };
   }

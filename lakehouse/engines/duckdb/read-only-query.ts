@@ -1,17 +1,11 @@
-import {
-  DuckDBDecimalValue,
-  DuckDBTimestampTZValue,
-  type DuckDBValueConverter,
-  type Json,
-  JsonDuckDBValueConverter,
-  StatementType,
-} from '@duckdb/node-api';
+import type { DuckDBValueConverter, Json } from '@duckdb/node-api';
 import { UsageError } from '../../../support/errors.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { identifier, sqlType } from '../../sql.ts';
 import type { TableDefinition } from '../../table-definition.ts';
 import { globFor } from './data-files.ts';
 import type { DuckDbEngine } from './engine.ts';
+import { duckdb } from './library.ts';
 import { duckDbError, quoted } from './session.ts';
 
 export interface QueryResult {
@@ -63,7 +57,7 @@ export async function readOnlyQuery(
   const looksLikeSelect = /^\W*(select|with|from|describe|summarize|show)\b/i.test(sql);
   const statement =
     statements.count === 1 ? await session.connection.prepare(sql).catch(looksLikeSelect ? fail : () => {}) : undefined;
-  if (statement?.statementType !== StatementType.SELECT) {
+  if (statement?.statementType !== duckdb.StatementType.SELECT) {
     throw new UsageError('A query must be one SELECT statement; tables change only through jobs.');
   }
   const result = await statement.runAndReadAll().catch(fail);
@@ -73,9 +67,9 @@ export async function readOnlyQuery(
 /** Numbers stay numbers and instants become ISO 8601, where DuckDB's own conversion gives text for both. */
 const plainJson: DuckDBValueConverter<Json> = (value, type, converter) => {
   if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
-  if (value instanceof DuckDBDecimalValue) return value.toDouble();
-  if (value instanceof DuckDBTimestampTZValue && value.isFinite) {
+  if (value instanceof duckdb.DuckDBDecimalValue) return value.toDouble();
+  if (value instanceof duckdb.DuckDBTimestampTZValue && value.isFinite) {
     return new Date(Number(value.micros / 1000n)).toISOString().replace('.000Z', 'Z');
   }
-  return JsonDuckDBValueConverter(value, type, converter);
+  return duckdb.JsonDuckDBValueConverter(value, type, converter);
 };

@@ -1,9 +1,10 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
-import { type DuckDBConnection, DuckDBInstance, type DuckDBResultReader } from '@duckdb/node-api';
+import type { DuckDBConnection, DuckDBInstance, DuckDBResultReader } from '@duckdb/node-api';
 import { AisError, fullScratchDisk, messageOf } from '../../../support/errors.ts';
 import { SPARK_DIALECT } from './dialect.ts';
+import { duckdb } from './library.ts';
 
 /** DuckDB's own form of a string, for the places where it takes no expression. */
 export function quoted(text: string): string {
@@ -38,7 +39,7 @@ export class DuckDbSession {
   static async open(megabytes?: number): Promise<DuckDbSession> {
     const usual = Math.min(mostMegabytes(), MEGABYTES_A_CORE * Math.max(2, availableParallelism()));
     const scratch = await mkdtemp(join(tmpdir(), 'ais-'));
-    const instance = await DuckDBInstance.create(':memory:', {
+    const instance = await duckdb.DuckDBInstance.create(':memory:', {
       temp_directory: join(scratch, 'spill'),
       memory_limit: `${megabytes ?? usual}MB`,
       autoinstall_known_extensions: 'false',

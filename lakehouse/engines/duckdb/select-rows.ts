@@ -1,0 +1,42 @@
+// Typed rows through DuckDB. A reader without an engine unpacks a whole file, however few of its rows are wanted.
+import { mapValues } from '../../../support/collections.ts';
+import { addDays, addHours, latest } from '../../../support/time.ts';
+import type { Filter } from '../../filter.ts';
+import type { Table } from '../../iceberg/table.ts';
+import { identifier, selectList } from '../../sql.ts';
+import type { Row, TableDefinition } from '../../table-definition.ts';
+import type { DuckDbEngine } from './engine.ts';
+
+/** The matching rows, oldest first. A column that the table does not have yet is null. */
+export async function selectRows<T extends TableDefinition>(
+  engine: DuckDbEngine,
+  table: Table,
+  { columns, time = '' }: T,
+  filter: Filter,
+): Promise<Row<T>[]> {
+  const values = mapValues(columns, (_, name) =>
+    table.fields.some((field) => field.name === name) ? identifier(name) : 'NULL',
+  );
+  return engine.query(
+    `SELECT ${selectList(values)} FROM ${await engine.scan(table, filter)} ORDER BY ${identifier(time)}`,
+  );
+}
+
+/** Those of the last `hours` hours that have any. Older files are opened only when the newest have none. */
+export async function selectNewest<T extends TableDefinition>(
+  engine: DuckDbEngine,
+  table: Table,
+  definition: T,
+  filter: Filter,
+  hours = 0,
+): Promise<Row<T>[]> {
+  const time = definition.time ?? '';
+  const ends = (await table.files(filter)).flatMap((file) => (table.bounds(file, time).to as Date | undefined) ?? []);
+  for (const from of [addDays(latest(new Date(0), ...ends), -1), undefined]) {
+    const recent = await engine.scan(table, { ...filter, [time]: { from } });
+    const [row] = await engine.query<{ last: Date | null }>(`SELECT max(${identifier(time)}) AS last FROM ${recent}`);
+    if (row?.last)
+      return selectRows(engine, table, definition, { ...filter, [time]: { from: addHours(row.last, -hours) } });
+  }
+  return [];
+}
