@@ -26,7 +26,8 @@ const en = {
     very_high: 'Stay indoors if you can.',
   } satisfies Record<Risk, string>,
   likelyMeans: 'Values are hourly means in µg/m³. Four outcomes in five should fall in the likely range.',
-  origin: (when: string, side: Side, pace: Pace) => `Where the air came from (${when}): ${clusterName(side, pace)}.`,
+  origin: (when: string, side: Side, pace: Pace) =>
+    `The air's route was nearest to this usual one (${when}): ${clusterName(side, pace)}.`,
   pastTitle: 'How past forecasts did',
   pastScore: (hours: number, error: string, covered: string) =>
     `Made ${hours} hours ahead: off by ${error} µg/m³ on average, and in the likely range ${covered} of the time.`,
@@ -73,7 +74,7 @@ const vi: Words = {
   likelyMeans:
     'Số liệu là trung bình giờ, đơn vị µg/m³. Cứ năm lần thì khoảng bốn lần giá trị thực nằm trong khoảng dự báo.',
   origin: (when, side, pace) =>
-    `Nguồn gốc khối khí (${when}): từ phía ${VI_SIDES[COMPASS.indexOf(side)]}, di chuyển ${VI_PACES[pace]}.`,
+    `Đường đi thường gặp giống khối khí này nhất (${when}): từ phía ${VI_SIDES[COMPASS.indexOf(side)]}, di chuyển ${VI_PACES[pace]}.`,
   pastTitle: 'Độ chính xác của các dự báo trước',
   pastScore: (hours, error, covered) =>
     `Dự báo trước ${hours} giờ: lệch trung bình ${error} µg/m³, nằm trong khoảng dự báo ${covered} số lần.`,

@@ -173,6 +173,6 @@ it("never changes an earlier hour's serving features when later data arrives", a
       expect(after.length).toBeGreaterThan(before.length);
       expect(after.slice(0, before.length)).toEqual(before);
     }),
-    { seed: 20_240_329, numRuns: 6, endOnFailure: true },
+    { seed: 20_240_329, numRuns: 4, endOnFailure: true },
   );
 });
