@@ -64,9 +64,15 @@ export class DataFiles {
     }
   }
 
-  /** A relation with the table's current columns, matched to the files' columns by field id. */
-  async relation(table: Table, files: readonly LiveFile[], withSourceFile = false): Promise<string> {
-    const columns = table.fields.map((field) => ({ ...field, type: duckDbType(table, field) }));
+  /**
+   * A relation with the table's current columns, matched to the files' columns by field id. Planning takes time for
+   * each column, so `only` names those that are wanted, which may include `SOURCE_FILE`.
+   */
+  async relation(table: Table, files: readonly LiveFile[], only?: readonly string[]): Promise<string> {
+    const withSourceFile = only?.includes(SOURCE_FILE);
+    const columns = table.fields
+      .filter(({ name }) => only?.includes(name) ?? true)
+      .map((field) => ({ ...field, type: duckDbType(table, field) }));
     if (files.length === 0) {
       const all = withSourceFile ? [...columns, { name: SOURCE_FILE, type: 'VARCHAR' }] : columns;
       return `(SELECT ${all.map(({ name, type }) => `NULL::${type} AS ${identifier(name)}`).join(', ')} WHERE FALSE)`;

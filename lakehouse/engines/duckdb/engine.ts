@@ -37,8 +37,10 @@ export class DuckDbEngine implements Engine {
     return new DuckDbEngine(await DuckDbSession.open(megabytes));
   }
 
-  async scan(table: Table, filter: Filter = {}): Promise<string> {
-    const relation = await this.dataFiles.relation(table, await table.files(filter));
+  /** With `columns`, the relation has only those and the filter's. */
+  async scan(table: Table, filter: Filter = {}, columns?: readonly string[]): Promise<string> {
+    const needed = columns && [...columns, ...Object.keys(filter)];
+    const relation = await this.dataFiles.relation(table, await table.files(filter), needed);
     return `(SELECT * FROM ${relation} WHERE ${filterSql(filter)})`;
   }
 
@@ -135,7 +137,7 @@ export class DuckDbEngine implements Engine {
     if (candidates.length === 0) return [];
     const paths = await this.dataFiles.localPaths(table, candidates);
     const hits = await this.query<{ path: string }>(`
-      SELECT DISTINCT ${SOURCE_FILE} AS path FROM ${await this.dataFiles.relation(table, candidates, true)} AS old
+      SELECT DISTINCT ${SOURCE_FILE} AS path FROM ${await this.dataFiles.relation(table, candidates, [...key, SOURCE_FILE])} AS old
       SEMI JOIN ${relation} AS changed ON ${sameKey(key, 'old', 'changed')}`);
     return hits.map(({ path }) => {
       const file = candidates[paths.findIndex((known) => join(known) === join(path))];

@@ -17,9 +17,8 @@ export async function selectRows<T extends TableDefinition>(
   const values = mapValues(columns, (_, name) =>
     table.fields.some((field) => field.name === name) ? identifier(name) : 'NULL',
   );
-  return engine.query(
-    `SELECT ${selectList(values)} FROM ${await engine.scan(table, filter)} ORDER BY ${identifier(time)}`,
-  );
+  const rows = await engine.scan(table, filter, [...Object.keys(columns), time]);
+  return engine.query(`SELECT ${selectList(values)} FROM ${rows} ORDER BY ${identifier(time)}`);
 }
 
 /** Those of the last `hours` hours that have any. Older files are opened only when the newest have none. */
@@ -33,7 +32,7 @@ export async function selectNewest<T extends TableDefinition>(
   const time = definition.time ?? '';
   const ends = (await table.files(filter)).flatMap((file) => (table.bounds(file, time).to as Date | undefined) ?? []);
   for (const from of [addDays(latest(new Date(0), ...ends), -1), undefined]) {
-    const recent = await engine.scan(table, { ...filter, [time]: { from } });
+    const recent = await engine.scan(table, { ...filter, [time]: { from } }, [time]);
     const [row] = await engine.query<{ last: Date | null }>(`SELECT max(${identifier(time)}) AS last FROM ${recent}`);
     if (row?.last)
       return selectRows(engine, table, definition, { ...filter, [time]: { from: addHours(row.last, -hours) } });
