@@ -8,9 +8,10 @@ const withServices = {
   env: AWS_FOR_TESTS,
   // The files share one of each service, and some put them out of order on purpose.
   fileParallelism: false,
-  hookTimeout: 200_000,
+  hookTimeout: 600_000,
 };
 
+// The timeouts only catch hangs. They leave room for a machine that is several times slower than usual.
 export default defineConfig({
   test: {
     maxWorkers: '100%',
@@ -25,8 +26,8 @@ export default defineConfig({
           exclude: ['test/services/**', 'test/long/**', 'test/cluster/**'],
           // So that the checks never find the developer's own cluster.
           env: { KUBECONFIG: '', KUBERNETES_SERVICE_HOST: '' },
-          testTimeout: 120_000,
-          hookTimeout: 120_000,
+          testTimeout: 400_000,
+          hookTimeout: 400_000,
         },
       },
       {
@@ -38,7 +39,7 @@ export default defineConfig({
           hookTimeout: 300_000,
         },
       },
-      { test: { name: 'services', include: ['test/services/*.test.ts'], testTimeout: 400_000, ...withServices } },
+      { test: { name: 'services', include: ['test/services/*.test.ts'], testTimeout: 1_200_000, ...withServices } },
       { test: { name: 'long', include: ['test/long/*.test.ts'], testTimeout: 3_600_000, ...withServices } },
     ],
   },
