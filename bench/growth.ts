@@ -11,6 +11,8 @@ const HISTORY_HOURS = 8760;
 const TIMED_CYCLES = 9;
 const REPORT_DAYS = 10;
 
+type Seconds = Readonly<Record<'import' | 'run' | 'both', number>>;
+
 /** The clock is simulated, so that snapshots grow old and maintenance has its real work to do. */
 export const growth: Benchmark = {
   name: 'growth',
@@ -20,16 +22,20 @@ export const growth: Benchmark = {
     const [young, old] = [join(folder, 'young'), join(folder, 'old')];
     const sizes = await age(hours, old, young);
     const sites = [
-      { site: young, done: 9, seconds: [] as number[] },
-      { site: old, done: CYCLES, seconds: [] as number[] },
+      { site: young, done: 9, cycles: [] as Seconds[] },
+      { site: old, done: CYCLES, cycles: [] as Seconds[] },
     ];
+    // In turns, so that a slow spell of the machine falls on both.
     for (let round = 1; round <= TIMED_CYCLES; round++) {
-      for (const { site, done, seconds } of sites) seconds.push(await timeCycle(hours, site, done + round));
+      for (const { site, done, cycles } of sites) cycles.push(await timeCycle(hours, site, done + round));
     }
-    const [first = 0, last = 0] = sites.map(({ seconds }) => median(seconds));
+    const times = (['import', 'run', 'both'] as const).map((part) => {
+      const [first = 0, last = 0] = sites.map(({ cycles }) => median(cycles.map((seconds) => seconds[part])));
+      return [part, ...[first, last, last / first].map((value) => value.toFixed(2))];
+    });
     return [
       `"ais import" of an hour and "ais run", after a simulated year; median of ${TIMED_CYCLES}`,
-      `cycle 10: ${first.toFixed(2)} s; cycle ${CYCLES + 1}: ${last.toFixed(2)} s, ${(last / first).toFixed(2)} times as long`,
+      textTable(['command', 'cycle 10, s', `cycle ${CYCLES + 1}, s`, 'ratio'], times),
       textTable(['day', 'maintenance s', 'metadata MB', 'data MB', 'files'], sizes),
     ].join('\n');
   },
@@ -82,11 +88,12 @@ async function age(hours: SimulatedHours, site: string, young: string): Promise<
 }
 
 /** Each command runs in a process of its own, as it would from cron. */
-async function timeCycle(hours: SimulatedHours, site: string, cycle: number): Promise<number> {
+async function timeCycle(hours: SimulatedHours, site: string, cycle: number): Promise<Seconds> {
   const clock = `import{mock}from'node:test';mock.timers.enable({apis:['Date'],now:${hours.clockAt(cycle)}})`;
   const node = ['--import', `data:text/javascript,${encodeURIComponent(clock)}`, AIS];
   const imported = await measureNode([...node, ...(await hours.importOf(site, cycle))], site);
-  return imported.seconds + (await measureNode([...node, 'run'], site)).seconds;
+  const run = await measureNode([...node, 'run'], site);
+  return { import: imported.seconds, run: run.seconds, both: imported.seconds + run.seconds };
 }
 
 async function pathsIn(site: string): Promise<string[]> {
