@@ -3,6 +3,7 @@ import { newestReader, type Warehouse } from '../lakehouse/warehouse.ts';
 import { groupBy, maxBy } from '../support/collections.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Logger } from '../support/log.ts';
+import { untilNow } from '../support/time.ts';
 import { predictions } from '../tables/predictions.ts';
 
 export type Prediction = Row<typeof predictions>;
@@ -72,7 +73,7 @@ export class ForecastStore {
       const forecasts = new Map<string, Prediction[]>();
       const read = newestReader(table, predictions);
       for (const id of this.locationIds) {
-        const rows = await read({ location_id: id, model_status: 'production' }, HISTORY_HOURS);
+        const rows = await read({ location_id: id, model_status: 'production', base_hour: untilNow() }, HISTORY_HOURS);
         const byHour = groupBy(rows, (row) => row.base_hour.getTime());
         forecasts.set(
           id,

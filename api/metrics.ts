@@ -12,7 +12,11 @@ interface Durations {
 }
 
 /** Counts what `handler` answers, and serves the counts at /metrics. Routes are a fixed list, so callers cannot make up labels. */
-export function withMetrics(handler: Handler, routes: readonly string[], more = (): string => ''): Handler {
+export function withMetrics(
+  handler: Handler,
+  routes: readonly string[],
+  more: () => string | Promise<string>,
+): Handler {
   const series = new Map<number, Durations>();
   const counted = (response: Response, url: string, started: number): Response => {
     const seconds = (performance.now() - started) / 1000;
@@ -39,7 +43,7 @@ export function withMetrics(handler: Handler, routes: readonly string[], more = 
     const { url } = request;
     if (url.includes('/metrics') && new URL(url).pathname === '/metrics') {
       const headers = { 'content-type': 'text/plain; version=0.0.4' };
-      return new Response(exposition([...series.values()]) + more(), { headers });
+      return Promise.resolve(more()).then((text) => new Response(exposition([...series.values()]) + text, { headers }));
     }
     const started = performance.now();
     const response = handler(request);
@@ -51,7 +55,7 @@ export function withMetrics(handler: Handler, routes: readonly string[], more = 
 
 const number = (value: number): string => (Number.isFinite(value) ? String(value) : '+Inf');
 
-function family(name: string, type: string, help: string, samples: readonly string[]): string {
+export function family(name: string, type: string, help: string, samples: readonly string[]): string {
   return `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n${samples.map((sample) => `${name}${sample}\n`).join('')}`;
 }
 

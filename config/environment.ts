@@ -8,6 +8,16 @@ export const VARIABLE_ALIASES: Readonly<Record<string, string>> = {
   READINESS_TIMEOUT_SECONDS: 'READY_TIMEOUT_SECONDS',
 };
 
+/** Other names for the variables that hold secrets. */
+export const SECRET_ALIASES: Readonly<Record<string, string>> = { CDS_API_KEY: 'CDS_KEY' };
+
+type Variables = Readonly<Record<string, string | undefined>>;
+
+export function withSecretAliases(env: Variables): Variables {
+  const secrets = Object.entries(SECRET_ALIASES).map(([name, alias]) => [name, env[name] || env[alias]]);
+  return { ...env, ...Object.fromEntries(secrets) };
+}
+
 /** The config key that each environment variable sets. */
 export const ENVIRONMENT: Readonly<Record<string, string>> = {
   LOCATION_ID: 'location',
@@ -25,6 +35,7 @@ export const ENVIRONMENT: Readonly<Record<string, string>> = {
   AIS_ENGINE: 'local_engine',
   SPARK_REMOTE: 'spark.remote',
   SPARK_HOME: 'spark.home',
+  SPARK_SUBMIT: 'spark.submit_command',
   SPARK_K8S_MASTER: 'spark.master',
   SPARK_K8S_NAMESPACE: 'kubernetes.namespace',
   SPARK_IMAGE: 'kubernetes.images.spark',

@@ -7,7 +7,7 @@ import { decodeText } from '../support/decode.ts';
 import { codeOf, messageOf, UsageError } from '../support/errors.ts';
 import { ENVIRONMENT, VARIABLE_ALIASES } from './environment.ts';
 import { configKeys } from './keys.ts';
-import { currentLocation } from './plain.ts';
+import { currentLocation, FEATURE_SET_NAMES } from './plain.ts';
 import { type Config, configSchema } from './schema.ts';
 import { checkSparkCanWrite, qualified } from './storage.ts';
 import { isRemote } from './values.ts';
@@ -47,6 +47,9 @@ export function loadConfig({ file, env = process.env, overrides = [] }: LoadOpti
   const overrideOf = (key: string): Override | undefined => applied.findLast((override) => override.path === key);
 
   const config = parseConfig(input, (key) => overrideOf(key)?.source ?? path ?? 'the config');
+  const precedence = (key: string): number =>
+    [fromEnvironment, overrides].findLastIndex((layer) => layer.some((override) => override.path === key));
+  alignFeatures(config.features, precedence('features.set') - precedence('features.version'));
   // A relative path in the file is relative to the file, so that commands agree wherever they are run.
   const anchored = (key: string, uri: string): string =>
     absoluteUri(uri, path && !overrideOf(key) ? dirname(path) : '.');
@@ -56,6 +59,17 @@ export function loadConfig({ file, env = process.env, overrides = [] }: LoadOpti
   if (cache) config.sources.cache_dir = anchored('sources.cache_dir', cache);
   if (artifacts) config.storage.artifacts = anchored('storage.artifacts', artifacts);
   return config;
+}
+
+/**
+ * A version that is a set's name chooses that set, so the two keys are one choice. A flag or a variable that gives one
+ * of them beats a weaker source that gives the other.
+ */
+function alignFeatures(features: Config['features'], setPrecedence: number): void {
+  const { set, version } = features;
+  if (!set || !Object.values<unknown>(FEATURE_SET_NAMES).includes(version)) return;
+  if (setPrecedence > 0) features.version = set;
+  if (setPrecedence < 0) features.set = version;
 }
 
 /** Checks a config and fills in its defaults. */

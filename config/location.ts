@@ -26,6 +26,10 @@ export const locationSchema = z.strictObject({
     .enum(['measured', 'cams'])
     .optional()
     .describe("What is forecast. Default: measurements if the city has any, else the CAMS model's PM2.5."),
+  exclude_stations: z
+    .array(z.union([z.string().min(1), z.int().transform(String)]))
+    .optional()
+    .describe('The `station_id`s that are not fetched, and whose stored PM2.5 does not count towards the city.'),
   region: box
     .optional()
     .describe(

@@ -27,6 +27,13 @@ export const paymentsSchema = section({
     .min(0)
     .default(7)
     .describe('When a payment counts as sound, and a chargeback without a time as reported.'),
+  high_risk_score: z.number().min(0).max(1).default(0.5).describe('From what score a payment counts as high risk.'),
+  max_high_risk_share: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.05)
+    .describe("An alert fires when more of the last three hours' payments than this are high risk."),
   ring_users: z.int().min(2).default(3).describe('How many users, joined by shared devices, make a suspected ring.'),
   max_batch_events: z.int().min(1).default(1000).describe('In one request.'),
   max_request_bytes: z.int().min(1000).default(1_048_576).describe('Of one request.'),

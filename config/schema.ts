@@ -77,9 +77,14 @@ export const configSchema = z.strictObject({
       .describe('How old that of the forecast may be before it is stale.'),
     critical_features: z
       .array(z.string())
-      .default(['pm25_mean', 'pm25_lag_1h', 'pm25_roll_mean_24h'])
+      .default(['pm25_mean', 'pm25_lag_1h', 'pm25_lag_24h'])
       .describe('The features whose nulls are counted.'),
-    max_null_ratio: z.number().min(0).max(1).default(0.25).describe('For those, over the last day of features.'),
+    max_null_ratio: z
+      .number()
+      .min(0)
+      .max(1)
+      .default(0.25)
+      .describe('For those, over the last 24 hours of features. An hour without a row counts as null.'),
     skill_days: z.int().positive().default(30).describe('How many days of scored forecasts skill is judged on.'),
     min_skill: z.number().max(1).default(0).describe("The share of persistence's MAE that forecasts must remove."),
     max_drift_ratio: z

@@ -48,6 +48,7 @@ export const cassandraSchema = section({
     .describe('The local one.'),
   keyspace: sqlName.default('ais_serving').describe('Of the air and weather tables.'),
   replication_factor: z.int().min(1).default(1).describe('Of a keyspace that AIS creates.'),
+  timeout_seconds: z.number().positive().default(12).describe('How long one request may take.'),
   tls: z.boolean().default(false).describe('It trusts CASSANDRA_CA_CERT, as PEM text, if that is set.'),
 });
 

@@ -26,6 +26,10 @@ export const sourcesSchema = section({
       .default(true)
       .describe('Needs no key. Free use is non-commercial; a paid plan takes OPEN_METEO_API_KEY.'),
     base_url: httpUrl.optional().describe("One server for all four of its APIs. Default: Open-Meteo's own."),
+    free_fallback: z
+      .boolean()
+      .default(true)
+      .describe('Where your paid plan lacks the archive or previous runs, ask the free API for them. Else go without.'),
   }),
   openaq: section({
     base_url: baseUrl('https://api.openaq.org'),
@@ -47,7 +51,7 @@ export const sourcesSchema = section({
   cds: section({
     base_url: httpUrl
       .default('https://cds.climate.copernicus.eu/api')
-      .describe('For ERA5, which is fetched once CDS_API_KEY is set.'),
+      .describe('For ERA5, which is fetched once CDS_API_KEY, or CDS_KEY, is set.'),
   }),
   arl: section({
     url: httpUrl

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isSecretSparkSetting } from './plain.ts';
 import { objectName, section } from './values.ts';
 
 const memory = z.string().regex(/^\d+[mg]$/i, 'use an amount such as 512m or 2g');
@@ -31,6 +32,7 @@ export const sparkSchema = section({
     .string()
     .optional()
     .describe('Where Spark is installed. Default: where `npm run spark:setup` puts it, else on the PATH.'),
+  submit_command: z.string().optional().describe('The spark-submit to run. Default: the one in `home`.'),
   service_account: objectName.default('spark').describe('Of drivers, and of the pods that submit them.'),
   driver_memory: defaulted(sparkSizeShape.driver_memory, '1g'),
   executor_instances: defaulted(sparkSizeShape.executor_instances, 2),
@@ -39,8 +41,7 @@ export const sparkSchema = section({
   conf: z
     .record(z.string().startsWith('spark.'), z.union([z.string(), z.number(), z.boolean()]).transform(String))
     .refine(
-      (conf) =>
-        !Object.keys(conf).some((key) => /(secret|password|token|credential|access.?key|secret.?key)$/i.test(key)),
+      (conf) => !Object.keys(conf).some(isSecretSparkSetting),
       'these settings show on command lines, so give secrets by variable or by spark.kubernetes.driver.secretKeyRef.NAME',
     )
     .default({})

@@ -121,7 +121,7 @@ data:
       critical_features:
         - pm25_mean
         - pm25_lag_1h
-        - pm25_roll_mean_24h
+        - pm25_lag_24h
       max_null_ratio: 0.25
       skill_days: 30
       min_skill: 0
@@ -136,6 +136,7 @@ data:
       rate_limits: true
       open_meteo:
         enabled: true
+        free_fallback: true
       openaq:
         base_url: https://api.openaq.org
         parameters:
@@ -242,6 +243,7 @@ data:
       datacenter: datacenter1
       keyspace: ais_serving
       replication_factor: 1
+      timeout_seconds: 12
       tls: false
     payments:
       enabled: false
@@ -251,6 +253,8 @@ data:
       watermark_minutes: 20
       high_amounts: {}
       label_delay_days: 7
+      high_risk_score: 0.5
+      max_high_risk_share: 0.05
       ring_users: 3
       max_batch_events: 1000
       max_request_bytes: 1048576
@@ -400,9 +404,9 @@ metadata:
     argocd.argoproj.io/hook-delete-policy: BeforeHookCreation
     argocd.argoproj.io/sync-wave: "1"
   labels:
-    app.kubernetes.io/name: create-tables-34988cc0
+    app.kubernetes.io/name: create-tables-fbe5a348
     app.kubernetes.io/part-of: ais
-  name: create-tables-34988cc0
+  name: create-tables-fbe5a348
   namespace: ais
 spec:
   backoffLimit: 4
@@ -603,6 +607,12 @@ spec:
                   valueFrom:
                     secretKeyRef:
                       key: CDS_API_KEY
+                      name: ais-secrets
+                      optional: true
+                - name: CDS_KEY
+                  valueFrom:
+                    secretKeyRef:
+                      key: CDS_KEY
                       name: ais-secrets
                       optional: true
                 - name: CDSE_USERNAME
@@ -1192,7 +1202,7 @@ spec:
   template:
     metadata:
       annotations:
-        ais/config-checksum: 463eb42e48a00a3d1dfd504b9e47df5471f97b49aa7383def760c056cc3f8566
+        ais/config-checksum: 93132fe64586f99c51f9be7607d8550771ee0a24b1cd1fb9ef8b68748fc4a253
       labels:
         app.kubernetes.io/name: pm25-api
         app.kubernetes.io/part-of: ais

@@ -1,6 +1,7 @@
 import { backtestJob } from './backtest/backtest.job.ts';
 import { checkJob } from './checks/check.job.ts';
 import type { Job } from './contract/job.ts';
+import { measurementsSilverJob } from './features/measurements-silver.job.ts';
 import { fileSources } from './files/sources.job.ts';
 import { predictJob } from './forecast/predict.job.ts';
 import { promoteJob, rollbackJob } from './forecast/promote.job.ts';
@@ -17,6 +18,7 @@ import { sparkSmokeJob } from './spark/spark-smoke.job.ts';
 import { bronzeJobs } from './stream/bronze.job.ts';
 import { buildJob } from './table-job/build.job.ts';
 import { airSteps } from './table-job/list.ts';
+import { trajectoryBackfillJob } from './trajectory/backfill.job.ts';
 
 /** Every job. The command line, the manifests and the reference docs are made from this list. */
 export const jobs: readonly Job[] = [
@@ -29,6 +31,8 @@ export const jobs: readonly Job[] = [
   ...bronzeJobs,
   buildJob,
   ...airSteps,
+  measurementsSilverJob,
+  trajectoryBackfillJob,
   trainJob,
   promoteJob,
   rollbackJob,

@@ -16,7 +16,7 @@ export interface ServingTable {
 
 export type ServingRow = Readonly<Record<string, Value | null>>;
 
-const { types } = cassandra;
+const { errors, types } = cassandra;
 const CQL_TYPES: Record<DataType, string> = {
   string: 'text',
   int: 'int',
@@ -32,6 +32,8 @@ const ROWS_PER_BATCH = 100;
 
 /** One keyspace. It creates what it writes to, and takes the same values as an Iceberg table. */
 export class Keyspace {
+  /** How many of its calls have failed because a request timed out. */
+  timeouts = 0;
   private readonly client: Client;
   private readonly config: CassandraConfig;
   private readonly name: string;
@@ -46,6 +48,7 @@ export class Keyspace {
       localDataCenter: config.datacenter,
       ...(username && { credentials: { username, password } }),
       ...(config.tls && { sslOptions: { rejectUnauthorized: true, ...(ca && { ca }) } }),
+      socketOptions: { readTimeout: 1000 * config.timeout_seconds },
       queryOptions: { prepare: true, isIdempotent: true, consistency: types.consistencies.localQuorum },
     });
   }
@@ -138,12 +141,19 @@ export class Keyspace {
 
   private fail(error: unknown): never {
     const [inner] = Object.values((error as { innerErrors?: object }).innerErrors ?? {});
+    if (isTimeout(inner ?? error)) this.timeouts++;
     const cause = messageOf(inner ?? error).replace(/\.$/, '');
     const remedy = /auth|password|permission/i.test(cause)
       ? 'check CASSANDRA_USERNAME and CASSANDRA_PASSWORD'
       : 'check that it is running, and CASSANDRA_HOST and "cassandra.datacenter"';
     throw new AisError(`Cassandra at ${this.config.host} failed (${cause}); ${remedy}.`, { cause: error });
   }
+}
+
+function isTimeout(error: unknown): boolean {
+  const { readTimeout, writeTimeout } = types.responseErrorCodes;
+  if (error instanceof errors.ResponseError) return error.code === readTimeout || error.code === writeTimeout;
+  return error instanceof errors.OperationTimedOutError;
 }
 
 function parametersOf({ columns }: ServingTable, names: readonly string[], row: ServingRow): unknown[] {

@@ -31,6 +31,8 @@ export interface TableDefinition<C extends Columns = Columns> {
   readonly partitionBy?: readonly (string | { readonly monthOf: string })[];
   /** Columns that say when and whence a row was written. A row that differs only in these has not changed. */
   readonly lineage?: readonly string[];
+  /** SQL for the columns that follow from a row's others. It fills them in messages and in rows that lack them. */
+  readonly derived?: Readonly<Record<string, string>>;
 }
 
 type JsType<T extends ColumnType> = T extends `${infer Base extends DataType}?`

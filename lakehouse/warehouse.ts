@@ -2,7 +2,7 @@ import { mapConcurrently } from '../support/collections.ts';
 import { HOUR_MS } from '../support/time.ts';
 import { type Filter, matcher } from './filter.ts';
 import { type Catalog, retryOnConflict } from './iceberg/catalog.ts';
-import { commitFiles } from './iceberg/commit-files.ts';
+import { relocate } from './iceberg/commit-files.ts';
 import { addMissingColumns, newTable } from './iceberg/definition.ts';
 import { Table } from './iceberg/table.ts';
 import type { Storage } from './storage/storage.ts';
@@ -11,7 +11,7 @@ import type { Row, TableDefinition } from './table-definition.ts';
 /** The tables of one catalog. It needs no SQL engine. */
 export class Warehouse {
   readonly storage: Storage;
-  private readonly catalog: Catalog;
+  readonly catalog: Catalog;
   private readonly renames: Readonly<Record<string, string>>;
   private readonly loaded = new Map<string, Table>();
 
@@ -43,8 +43,7 @@ export class Warehouse {
 
   /** Like `ensure` for a table that is already loaded. Throws `CommitConflict` when another writer came first. */
   async fit(definition: TableDefinition, found: Table | undefined): Promise<Table> {
-    // A commit gives a moved table's manifests their new paths, which other engines need.
-    const table = found?.moved ? await commitFiles(found, { added: [], removed: [], sameRows: true }) : found;
+    const table = found && (await relocate(found));
     if (!table) {
       const created = await this.catalog.create(this.nameOf(definition), newTable(definition));
       return new Table(this.catalog, this.storage, created);

@@ -2,6 +2,9 @@ export const MINUTE_MS = 60_000;
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 86_400_000;
 
+/** How far another machine's clock may run ahead of ours. */
+export const CLOCK_SKEW_MINUTES = 5;
+
 /** Both ends are included, and a missing end is open. */
 export interface TimeRange {
   readonly from?: Date | undefined;
@@ -54,6 +57,11 @@ export function earliest(...times: readonly Date[]): Date {
 
 export function latest(...times: readonly Date[]): Date {
   return new Date(Math.max(...times.map(Number)));
+}
+
+/** The times that can have been observed. */
+export function untilNow(): { readonly to: Date } {
+  return { to: new Date(Date.now() + CLOCK_SKEW_MINUTES * MINUTE_MS) };
 }
 
 export function isIn(time: Date, { from, to }: TimeRange): boolean {

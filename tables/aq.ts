@@ -32,7 +32,7 @@ function perReading<const K extends string, const V>(entry: (reading: Reading) =
 export const openMeteoRaw = defineTable({
   name: 'aq.raw_open_meteo_hourly',
   description:
-    "CAMS model output from Open-Meteo, for past hours. Gases are in µg/m³, CO too; `aqi` is Open-Meteo's own.",
+    "CAMS model output from Open-Meteo, for past hours. Gases are in µg/m³, CO too; `aqi` is Open-Meteo's own. `model_domain` and `request_timezone` are what was asked for, where that is known.",
   columns: {
     location_id: 'string',
     latitude: 'double',
@@ -47,7 +47,11 @@ export const openMeteoRaw = defineTable({
     data_kind: 'string',
     run_id: 'string',
     ingested_at: 'timestamp',
+    date_utc: 'date?',
+    model_domain: 'string?',
+    request_timezone: 'string?',
   },
+  derived: { date_utc: 'CAST(ts AS DATE)' },
   key: ['location_id', 'ts'],
   time: 'ts',
   partitionBy: [{ monthOf: 'ts' }],

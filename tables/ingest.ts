@@ -59,3 +59,17 @@ export const processedFiles = defineTable({
   partitionBy: ['job'],
   lineage: ['processed_at'],
 });
+
+export const missedDays = defineTable({
+  name: 'ingest.missed_days',
+  description: 'The days for which one sensor of a source failed while others answered. Each run asks for them again.',
+  columns: {
+    source: 'string',
+    location_id: 'string',
+    sensor_id: 'string',
+    day: 'date',
+    error: 'string',
+    attempted_at: 'timestamp',
+  },
+  key: ['source', 'location_id', 'sensor_id', 'day'],
+});

@@ -3,7 +3,7 @@ import { airForecastsBronze, citySilver, forecastTargets, measurementsBronze, st
 import { aqClean, aqComponents, aqDaily, aqIndex, dimLocations, openMeteoRaw } from './aq.ts';
 import { sparkSmoke } from './checks.ts';
 import { masterFeatures, servingFeatures, trainingDataset } from './features.ts';
-import { deadLetters, landedMessages, processedFiles, setAsideRows } from './ingest.ts';
+import { deadLetters, landedMessages, missedDays, processedFiles, setAsideRows } from './ingest.ts';
 import { modelRegistry, modelRuns } from './models.ts';
 import {
   arlFiles,
@@ -48,6 +48,7 @@ export const airTables: readonly TableDefinition[] = [
   deadLetters,
   landedMessages,
   processedFiles,
+  missedDays,
   stationSilver,
   forecastTargets,
   citySilver,

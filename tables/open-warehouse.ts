@@ -4,8 +4,10 @@ import { RestCatalog } from '../lakehouse/iceberg/rest-catalog.ts';
 import { openStorage } from '../lakehouse/storage/open.ts';
 import type { TableDefinition } from '../lakehouse/table-definition.ts';
 import { Warehouse } from '../lakehouse/warehouse.ts';
+import { groupBy } from '../support/collections.ts';
 import { UsageError } from '../support/errors.ts';
 import { masterFeatures, servingFeatures, trainingDataset } from './features.ts';
+import { allTables } from './list.ts';
 import { modelRegistry, modelRuns } from './models.ts';
 import { predictions } from './predictions.ts';
 
@@ -22,7 +24,7 @@ export function openWarehouse(config: Config): Warehouse {
   const { warehouse, catalog_uri } = config.storage;
   const storage = openStorage(config.storage);
   const catalog = catalog_uri
-    ? new RestCatalog(catalog_uri, config.storage, process.env.ICEBERG_CATALOG_TOKEN)
+    ? new RestCatalog(catalog_uri, config.storage, storage, process.env.ICEBERG_CATALOG_TOKEN)
     : new HadoopCatalog(storage, warehouse);
   return new Warehouse(catalog, storage, tableRenames(config));
 }
@@ -37,5 +39,13 @@ export function tableRenames({ tables, storage }: Config): Record<string, string
     }
     return [name, parts.slice(-2).join('.')];
   });
-  return Object.fromEntries(renames);
+  const renamed: Record<string, string> = Object.fromEntries(renames);
+  // A job would replace the other table's rows with its own.
+  for (const [stored, [first, second]] of groupBy(allTables, ({ name }) => renamed[name] ?? name)) {
+    if (!second) continue;
+    throw new UsageError(
+      `The tables ${first?.name} and ${second.name} would both be ${stored}; give each its own name in "tables", or in its variable or flag.`,
+    );
+  }
+  return renamed;
 }

@@ -23,7 +23,8 @@ export const RISK_FEATURES = [
 
 export const riskFeatures = defineTable({
   name: 'payments.risk_features',
-  description: 'For each authorized or captured event, what was known just before it, and whether it was charged back.',
+  description:
+    'For each payment whose first event is authorized or captured, what was known just before it, and whether it was charged back.',
   columns: {
     event_id: 'string',
     event_time: 'timestamp',

@@ -24,7 +24,8 @@ const imported = { source_file: 'string?', ingested_at: 'timestamp' } as const;
 
 export const paymentEvents = defineTable({
   name: 'payments.events_bronze',
-  description: 'Every payment event, late ones too. User and device ids are keyed hashes, and `metadata` is JSON.',
+  description:
+    'Every payment event, late ones too. A payment keeps its `event_id` as its status changes. User and device ids are keyed hashes, and `metadata` is JSON.',
   columns: {
     ...eventColumns,
     metadata: 'string?',
@@ -34,6 +35,7 @@ export const paymentEvents = defineTable({
     ...imported,
   },
   ...byEvent,
+  key: [...byEvent.key, 'status'],
   lineage: ['source_file', 'ingested_at'],
 });
 
@@ -75,9 +77,28 @@ const totalColumns = {
   counted_until: 'timestamp',
 } as const;
 
+/** The stream's own measurements, which it commits as a property of the totals so that the API can export them. */
+export const STREAM_STATS = 'ais.stream.stats';
+
+export interface StreamStats {
+  /** How long the last batch took, and when it ended in milliseconds. */
+  readonly batch_seconds: number;
+  readonly batch_ended_ms: number;
+  readonly cassandra_timeouts: number;
+}
+
+export function streamStatsOf(properties: Readonly<Record<string, string>> = {}): StreamStats {
+  return {
+    batch_seconds: 0,
+    batch_ended_ms: 0,
+    cassandra_timeouts: 0,
+    ...JSON.parse(properties[STREAM_STATS] ?? '{}'),
+  };
+}
+
 export const merchantTotals = defineTable({
   name: 'payments.merchant_failure_rates',
-  description: "The stream's running count of each merchant's events, late ones too.",
+  description: "The stream's running count of each merchant's payments, late ones too.",
   columns: totalColumns,
   key: ['merchant_id'],
 });
@@ -85,7 +106,7 @@ export const merchantTotals = defineTable({
 export const paymentsSilver = defineTable({
   name: 'payments.events_silver',
   description:
-    "Events with their risk bucket and dimensions. `rolling_amt_10` sums the user's last ten in that currency, within 30 days.",
+    "Each payment's last event, with its risk bucket and dimensions. `rolling_amt_10` sums the user's last ten in that currency, within 30 days.",
   columns: {
     ...eventColumns,
     event_date: 'date',
@@ -163,7 +184,8 @@ export const curatedPayments = defineTable({
 
 export const dailySeries = defineTable({
   name: 'payments.daily_series',
-  description: 'What each merchant captured a day. `ma7` includes the day; `z` sets it against the seven before.',
+  description:
+    'What each merchant captured a day. `ma7` includes the day; `z` sets it against the seven before, and is null for a day that is below them but not over.',
   columns: {
     dt: 'date',
     merchant_id: 'string',
@@ -175,6 +197,7 @@ export const dailySeries = defineTable({
     is_anomaly: 'boolean',
     data_kind: 'string',
     ...processed,
+    is_day_over: 'boolean?',
   },
   key: ['dt', 'merchant_id', 'currency'],
   time: 'dt',

@@ -12,7 +12,8 @@ export function riskOf(pm25: number): Risk {
 
 export const predictions = defineTable({
   name: 'predictions.hanoi_pm25_forecast_gold',
-  description: 'The forecasts. The API reads this table alone, and only rows whose `model_status` is `production`.',
+  description:
+    'The forecasts. The API reads this table alone, and only rows whose `model_status` is `production`. `served` says of a `superseded` row whether it had that status.',
   columns: {
     prediction_id: 'string',
     base_hour: 'timestamp',
@@ -52,6 +53,7 @@ export const predictions = defineTable({
     in_sample: 'boolean?',
     data_sources: 'string?',
     ...attributionColumns,
+    served: 'boolean?',
   },
   key: ['location_id', 'base_hour', 'model_version', 'feature_version'],
   time: 'base_hour',
@@ -61,7 +63,7 @@ export const predictions = defineTable({
 
 export const forecastScores = defineTable({
   name: 'predictions.hanoi_pm25_forecast_scores_gold',
-  description: 'Each production forecast beside what happened, once its hour has been measured.',
+  description: 'The forecast that was served first for each hour, beside what happened once that has been measured.',
   columns: {
     location_id: 'string',
     base_hour: 'timestamp',

@@ -14,7 +14,7 @@ import { commands } from '../jobs/commands/list.ts';
 import { flagName } from '../jobs/contract/flag.ts';
 import { createLogger } from '../support/log.ts';
 import { allTables } from '../tables/list.ts';
-import { predictions } from '../tables/predictions.ts';
+import { forecastScores, predictions } from '../tables/predictions.ts';
 import { hourlyCsv, Site } from './support/site.ts';
 
 it('every command, flag, route, key, variable and export is still there', async () => {
@@ -40,14 +40,15 @@ it('every command, flag, route, key, variable and export is still there', async 
   await expect(lines.join('')).toMatchFileSnapshot('fixtures/surface.txt');
 });
 
-it('a warehouse of format 1, with simulated data, opens whole and forecasts as it did', async () => {
+/** A copy of a fixture, of which every table and row has been read. */
+async function openedWhole(format, tableCount) {
   const site = new Site();
   const warehouse = join(site.folder, 'warehouse');
-  cpSync('test/fixtures/format-1', warehouse, { recursive: true });
+  cpSync(`test/fixtures/format-${format}`, warehouse, { recursive: true });
   const stored = readdirSync(warehouse, { recursive: true }).flatMap(
     (path) => /^(\w+)\/(\w+)\/metadata$/.exec(path)?.slice(1).join('.') ?? [],
   );
-  expect(stored).toHaveLength(45);
+  expect(stored).toHaveLength(tableCount);
   for (const name of stored) {
     const definition = allTables.find((table) => table.name === name);
     const table = await site.warehouse.load({ name });
@@ -57,6 +58,17 @@ it('a warehouse of format 1, with simulated data, opens whole and forecasts as i
     expect(await site.rows(definition), name).toHaveLength(Number(table.snapshot?.summary['total-records'] ?? 0));
   }
 
+  return site;
+}
+
+it('a warehouse of format 2, with made-up values, opens whole and keeps its served forecast scored', async () => {
+  const site = await openedWhole(2, 8);
+  await site.run('build', '--up-to', 'forecast-scores-gold');
+  expect(await site.rows(forecastScores, { horizon_hour: 6 })).toMatchObject([{ model_version: 'a' }]);
+});
+
+it('a warehouse of format 1, with simulated data, opens whole and forecasts as it did', async () => {
+  const site = await openedWhole(1, 45);
   const [forecast] = await site.rows(predictions);
   await site.remove(predictions, {});
   for (const args of [['ensure-iceberg'], ['predict']]) await site.run(...args);

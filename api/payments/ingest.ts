@@ -4,9 +4,10 @@ import { z } from 'zod';
 import { chargebacksTopic } from '../../config/plain.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Outgoing } from '../../lakehouse/kafka/publisher.ts';
+import { once } from '../../support/collections.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Logger } from '../../support/log.ts';
-import { tokenOf } from '../../tables/payment-tokens.ts';
+import { keyCheckOf, tokenOf } from '../../tables/payment-tokens.ts';
 import { type AppEnv, fail } from '../http.ts';
 import { chargebackSchema, eventSchema, fieldErrors, type PaymentEvent } from './event.ts';
 import { Allowance, isSame, signatureOf, UsedSignatures } from './guards.ts';
@@ -22,13 +23,21 @@ export interface IngestOptions {
 }
 
 /** An event as the topic holds it. */
-export function messageFor(event: PaymentEvent, tokenKey: string, receivedMs: number): Outgoing {
+export function messageFor(
+  event: PaymentEvent,
+  tokenKey: string,
+  receivedMs: number,
+  keyCheck = keyCheckOf(tokenKey),
+): Outgoing {
   const { user_id, device_id } = event;
   const tokens = {
     user_id: tokenOf(tokenKey, 'user', user_id),
     device_id: device_id && tokenOf(tokenKey, 'device', device_id),
   };
-  return { key: event.event_id, value: JSON.stringify({ ...event, ...tokens, ingest_received_ms: receivedMs }) };
+  return {
+    key: event.event_id,
+    value: JSON.stringify({ ...event, ...tokens, ingest_received_ms: receivedMs, key_check: keyCheck }),
+  };
 }
 
 /** A request is taken whole or not at all. */
@@ -88,7 +97,8 @@ export function addIngestRoutes(app: Hono<AppEnv>, { payments }: Config, log: Lo
     });
   }
 
-  route('/ingest', payments.topic, eventSchema, (event, now) => messageFor(event, options.tokenKey, now));
+  const keyCheck = once(() => keyCheckOf(options.tokenKey));
+  route('/ingest', payments.topic, eventSchema, (event, now) => messageFor(event, options.tokenKey, now, keyCheck()));
   route('/chargebacks', chargebacksTopic(payments), chargebackSchema, ({ event_id, reported_ms }, now) => ({
     key: event_id,
     value: JSON.stringify({ event_id, reported_at: new Date(reported_ms ?? now) }),

@@ -2,23 +2,19 @@ import type { Context, Hono } from 'hono';
 import { z } from 'zod';
 import type { Config } from '../../config/schema.ts';
 import type { Keyspace, ServingRow } from '../../lakehouse/cassandra.ts';
+import { narrowed } from '../../lakehouse/table-definition.ts';
 import type { Warehouse } from '../../lakehouse/warehouse.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Logger } from '../../support/log.ts';
 import { addDays, addHours, DAY_MS, isoDay, type Period, startOfDay } from '../../support/time.ts';
-import {
-  dailySeries,
-  merchantTotals,
-  paymentWindows,
-  suspectedRings,
-  totalsServing,
-  windowsServing,
-} from '../../tables/payments.ts';
+import { dailySeries, paymentEvents, paymentWindows, suspectedRings, windowsServing } from '../../tables/payments.ts';
+import { riskScores } from '../../tables/payments-risk.ts';
 import { type AppEnv, fail } from '../http.ts';
+import { failureRate } from './failure-rate.ts';
 import { isSame } from './guards.ts';
 
 const MAX_ROWS = 10_000;
-const MAX_DAYS = { windows: 1, anomalies: 92 };
+const MAX_DAYS = { windows: 1, anomalies: 92, riskScores: 31 };
 
 export interface ReadOptions {
   readonly tokens: readonly string[];
@@ -87,8 +83,34 @@ export function addReadRoutes(
     const rows = await warehouse.read(paymentWindows, { ...merchantOf(c), window_start: period });
     return rows.sort((a, b) => Number(a.window_start) - Number(b.window_start));
   });
-  list('/api/v1/merchants/:merchant/failure-rate', 'failure_rates', Number.POSITIVE_INFINITY, hourBefore, (c) =>
-    keyspace ? keyspace.select(totalsServing, merchantOf(c)) : warehouse.read(merchantTotals, merchantOf(c)),
+  list(
+    '/api/v1/merchants/:merchant/failure-rate',
+    'failure_rates',
+    Number.POSITIVE_INFINITY,
+    () => new Date(0),
+    (c, period) => {
+      const given = {
+        from: c.req.query('from') ? period.from : undefined,
+        to: c.req.query('to') ? period.to : undefined,
+      };
+      return failureRate({ warehouse, keyspace }, merchantOf(c).merchant_id, given);
+    },
+  );
+  list(
+    '/api/v1/risk-scores',
+    'risk_scores',
+    MAX_DAYS.riskScores,
+    (to) => addDays(to, -1),
+    async (_, event_time) => {
+      const scores = await warehouse.read(riskScores, { event_time });
+      const columns = narrowed(paymentEvents, ['event_id', 'event_time', 'merchant_id', 'amount', 'currency']);
+      const keyOf = (row: { event_id: string; event_time: Date }): string =>
+        `${row.event_id} ${Number(row.event_time)}`;
+      const byKey = new Map((await warehouse.read(columns, { event_time })).map((row) => [keyOf(row), row]));
+      return scores
+        .sort((a, b) => b.score - a.score)
+        .map((row) => ({ ...byKey.get(keyOf(row)), ...row, is_high_risk: row.score >= payments.high_risk_score }));
+    },
   );
   list(
     '/api/v1/anomalies',

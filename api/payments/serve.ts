@@ -5,15 +5,26 @@ import { Publisher } from '../../lakehouse/kafka/publisher.ts';
 import { UsageError } from '../../support/errors.ts';
 import type { Logger } from '../../support/log.ts';
 import { openWarehouse } from '../../tables/open-warehouse.ts';
-import { keyCheckOf, keyCheckUri, OTHER_KEY, TOKEN_KEY } from '../../tables/payment-tokens.ts';
+import { keyCheckOf, keyCheckUri, OTHER_KEY, registerTokenKey, TOKEN_KEY } from '../../tables/payment-tokens.ts';
 import { baseApp, fail } from '../http.ts';
 import { listen } from '../listen.ts';
 import { withMetrics } from '../metrics.ts';
 import { addIngestRoutes } from './ingest.ts';
+import { pipelineMetrics } from './metrics.ts';
 import { addReadRoutes } from './read.ts';
 
 const MIN_SECRET_LENGTH = 16;
-const ROUTES = ['ingest', 'chargebacks', 'windows', 'failure-rate', 'anomalies', 'rings', 'healthz', 'readyz'];
+const ROUTES = [
+  'ingest',
+  'chargebacks',
+  'windows',
+  'failure-rate',
+  'anomalies',
+  'rings',
+  'risk-scores',
+  'healthz',
+  'readyz',
+];
 
 /** With a Kafka it takes events, and with a read token it answers questions. There is no way in without a secret. */
 export async function servePayments(config: Config, env: Environment, log: Logger, signal: AbortSignal): Promise<void> {
@@ -32,10 +43,13 @@ export async function servePayments(config: Config, env: Environment, log: Logge
   const keyspace = cassandra.host ? new Keyspace(cassandra, env, payments.keyspace) : undefined;
   if (publisher) {
     const [signingKeys, [tokenKey = '']] = [secrets('PAYMENTS_SIGNING_KEYS'), secrets(TOKEN_KEY, '\0')];
-    // Storage that is down must not keep events out.
-    const check = await warehouse.storage.read(keyCheckUri(config)).catch(() => undefined);
-    if (check && String(check) !== keyCheckOf(tokenKey))
-      throw new UsageError(`The payments API cannot start: ${OTHER_KEY}.`);
+    // Storage that is down or read-only must not keep events out. The stream checks each message too.
+    const check = await registerTokenKey(warehouse.storage, config, keyCheckOf(tokenKey)).catch(() => undefined);
+    if (check && check !== keyCheckOf(tokenKey)) {
+      throw new UsageError(
+        `The payments API cannot start: ${OTHER_KEY}, or delete ${keyCheckUri(config)} if that one was the mistake.`,
+      );
+    }
     addIngestRoutes(app, config, log, {
       signingKeys,
       tokenKey,
@@ -50,7 +64,12 @@ export async function servePayments(config: Config, env: Environment, log: Logge
   app.get('/readyz', async (c) => c.json({ status: 'ready', kafka_available: await publisher?.isReachable() }));
   const onListening = (url: string): void => log.info('listening', `Serving the payments API at ${url}/`, { url });
   try {
-    await listen(withMetrics(app.fetch, ROUTES), { host: api.host, port: api.port, signal, onListening });
+    await listen(withMetrics(app.fetch, ROUTES, pipelineMetrics(config, warehouse, keyspace, log)), {
+      host: api.host,
+      port: api.port,
+      signal,
+      onListening,
+    });
   } finally {
     await Promise.all([publisher?.close(), keyspace?.close()]);
   }

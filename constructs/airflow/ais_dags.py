@@ -7,7 +7,7 @@ from typing import Any
 
 from airflow.providers.cncf.kubernetes.operators.pod import KubernetesPodOperator
 from airflow.providers.standard.operators.hitl import ApprovalOperator
-from airflow.providers.standard.operators.python import ShortCircuitOperator
+from airflow.providers.standard.operators.python import PythonOperator, ShortCircuitOperator
 from airflow.sdk import DAG, BaseOperator, Param
 
 Json = dict[str, Any]
@@ -32,13 +32,15 @@ def arguments_of(task_id: str, params: Json) -> list[str]:
     arguments = list(task["args"])
     for name, value in given.items():
         arguments += [task["flags"][name], "1" if value is True else value]
-    if task["takes_feature_set"] and given.get("feature_version") in SPEC["feature_sets"]:
-        arguments += ["--feature-set-name", given["feature_version"]]
     return arguments
 
 
 def is_live_run(params: Json) -> bool:
     return not any(params.get(name) for name in PARAMS)
+
+
+def fail_run() -> None:
+    raise RuntimeError("A task of this run failed; see its log.")
 
 
 def add_task(task: Json) -> tuple[BaseOperator, BaseOperator]:
@@ -51,7 +53,7 @@ def add_task(task: Json) -> tuple[BaseOperator, BaseOperator]:
         base_container_name=task["pod"]["spec"]["containers"][0]["name"],
         arguments=f"{{{{ arguments_of({task['id']!r}, params) }}}}",
         startup_timeout_seconds=600,
-        trigger_rule="all_done" if task["runs_despite_failures"] else "all_success",
+        trigger_rule=task["trigger_rule"],
         retries=1,
         retry_delay=timedelta(minutes=2),
     )
@@ -59,7 +61,11 @@ def add_task(task: Json) -> tuple[BaseOperator, BaseOperator]:
         subject = "Promote the models that this run trained? Their errors are in the log of the train task."
         gate = ApprovalOperator(task_id=f"approve-{task['id']}", subject=subject)
     elif task["skip_in_backfill"]:
-        gate = ShortCircuitOperator(task_id="unless-backfill", python_callable=is_live_run)
+        gate = ShortCircuitOperator(
+            task_id="unless-backfill" if task["id"] == "check" else f"unless-backfill-{task['id']}",
+            python_callable=is_live_run,
+            ignore_downstream_trigger_rules=False,
+        )
     else:
         return pod, pod
     gate >> pod
@@ -82,3 +88,6 @@ for graph in SPEC["dags"]:
         for task in graph["tasks"]:
             for upstream in task["upstream"]:
                 operators[upstream][1] >> operators[task["id"]][0]
+        # Airflow judges a run by its last tasks, and some of ours go on after a failure.
+        watcher = PythonOperator(task_id="fail-if-any-failed", python_callable=fail_run, trigger_rule="one_failed")
+        [pod for _, pod in operators.values()] >> watcher

@@ -4,10 +4,12 @@ import { checkJob } from '../../jobs/checks/check.job.ts';
 import { flagName } from '../../jobs/contract/flag.ts';
 import { isDeployed, type Job } from '../../jobs/contract/job.ts';
 import { inRunOrder, upstreamOf } from '../../jobs/contract/order.ts';
-import { featureSets } from '../../jobs/features/feature-sets.ts';
+import { predictJob } from '../../jobs/forecast/predict.job.ts';
 import { jobs } from '../../jobs/list.ts';
 import { ensureIcebergJob } from '../../jobs/maintenance/ensure-iceberg.job.ts';
-import { isTableJob } from '../../jobs/table-job/define.ts';
+import { ingestFilesJob } from '../../jobs/sources/ingest.job.ts';
+import { takesBackfillRange } from '../../jobs/table-job/define.ts';
+import { TAKE_THE_DATES, trajectoryBackfillJob } from '../../jobs/trajectory/backfill.job.ts';
 import { groupBy } from '../../support/collections.ts';
 import { UsageError } from '../../support/errors.ts';
 import { packageFile } from '../../support/package.ts';
@@ -22,18 +24,48 @@ const PARAMETERS = {
   feature_version: 'featureVersion',
   dry_run: 'dryRun',
 };
+const FORECAST_DAG = 'pm25_forecast';
+const FEATURE_CHECK = 'check-serving-features';
 
-const dagOf = ({ workload }: Job): string => workload?.dag ?? 'pm25_forecast';
+/** What ais_dags.py makes an operator of. */
+interface Task {
+  readonly id: string;
+  readonly upstream: readonly string[];
+  readonly trigger_rule: 'all_success' | 'all_done' | 'none_failed';
+  readonly needs_approval: boolean;
+  /** Old data is no fault in a backfill. */
+  readonly skip_in_backfill: boolean;
+  readonly args: readonly string[];
+  readonly flags: Readonly<Record<string, string>>;
+  readonly pod: object;
+}
+
+interface Dag {
+  readonly id: string;
+  /** Null for one that is only started by hand. */
+  readonly schedule: string | null;
+  readonly tasks: readonly Task[];
+}
+
+const dagOf = ({ workload }: Job): string => workload?.dag ?? FORECAST_DAG;
 
 /** The DAG file, and the graphs that it reads. Each step of a build is a task, so that Airflow can rerun it alone. */
 export function dagFiles(config: Config): Record<string, string> {
+  const spec = { namespace: config.kubernetes.namespace, dags: [...scheduledDags(config), trajectoryDag(config)] };
+  return {
+    'ais_dags.py': readFileSync(packageFile('constructs/airflow/ais_dags.py'), 'utf8'),
+    'ais_dags.json': `${JSON.stringify(spec, null, 2)}\n`,
+  };
+}
+
+function scheduledDags(config: Config): Dag[] {
   const deployed = jobs.filter((job) => isDeployed(config, job));
   const scheduled = deployed.filter((job) => scheduleOf(config, job));
-  const tasks = [
+  const all = [
     ...scheduled.flatMap((job) => job.steps ?? job),
     ...deployed.filter((job) => job.workload?.needsApproval),
   ];
-  const dags = [...groupBy(new Set(tasks), dagOf)].map(([name, members]) => {
+  return [...groupBy(new Set(all), dagOf)].map(([name, members]) => {
     const own = scheduled.filter((job) => dagOf(job) === name);
     const leader = own.find((job) => job.steps) ?? own[0];
     const schedule = leader && scheduleOf(config, leader);
@@ -43,41 +75,64 @@ export function dagFiles(config: Config): Record<string, string> {
         `Airflow runs ${odd.name} in the DAG ais_${name}, so it has no schedule of its own; set that of ${leader?.name} instead.`,
       );
     }
-    return { id: `ais_${name}`, schedule, tasks: tasksOf(config, members) };
+    const tasks = tasksOf(config, members, takesBackfillRange);
+    return { id: `ais_${name}`, schedule: schedule ?? null, tasks: withFeatureCheck(config, tasks) };
   });
-  const spec = { namespace: config.kubernetes.namespace, feature_sets: featureSets.map(({ name }) => name), dags };
+}
+
+function trajectoryDag(config: Config): Dag {
+  const tasks = tasksOf(config, trajectoryBackfillJob.steps ?? [], (job) => TAKE_THE_DATES.includes(job)).map((task) =>
+    task.id === ingestFilesJob.name ? { ...task, args: [...task.args, '--for-trajectories'] } : task,
+  );
+  return { id: 'ais_trajectory_backfill', schedule: null, tasks };
+}
+
+function tasksOf(config: Config, members: readonly Job[], takesDates: (job: Job) => boolean): Task[] {
+  return [ensureIcebergJob, ...inRunOrder(members)].map((job) => {
+    const upstream = upstreamOf(job, members);
+    const isFirst = upstream.length === 0 && job !== ensureIcebergJob;
+    // A source or a Kafka that is down, or a bad file, must not hold back what can be made from the rest.
+    const mayFail = (other: Job): boolean =>
+      other.reads.length === 0 || (other.runtime === 'ml' && dagOf(job) === FORECAST_DAG);
+    return {
+      ...taskOf(config, job, takesDates(job)),
+      upstream: (isFirst ? [ensureIcebergJob] : upstream).map(({ name }) => name),
+      trigger_rule: job !== checkJob && upstream.some(mayFail) ? 'all_done' : 'all_success',
+    };
+  });
+}
+
+function taskOf(config: Config, job: Job, takesDates: boolean): Omit<Task, 'upstream' | 'trigger_rule'> {
+  const pod = jobPod(config, job);
+  const taken = Object.entries(PARAMETERS).filter(
+    ([, key]) => key in job.flags && (takesDates || !key.endsWith('Date')),
+  );
   return {
-    'ais_dags.py': readFileSync(packageFile('constructs/airflow/ais_dags.py'), 'utf8'),
-    'ais_dags.json': `${JSON.stringify(spec, null, 2)}\n`,
+    id: job.name,
+    needs_approval: job.workload?.needsApproval ?? false,
+    skip_in_backfill: job === checkJob,
+    args: pod.args,
+    flags: Object.fromEntries(taken.map(([name, key]) => [name, flagName(key)])),
+    // Quantities are wrapped for cdk8s, which unwraps them only in its own objects.
+    pod: JSON.parse(
+      JSON.stringify(podTemplate(config, pod), (key, value) => (key === 'resources' ? pod.resources : value)),
+    ),
   };
 }
 
-function tasksOf(config: Config, members: readonly Job[]): object[] {
-  return [ensureIcebergJob, ...inRunOrder(members)].map((job) => {
-    const upstream = upstreamOf(job, members).map(({ name }) => name);
-    const pod = jobPod(config, job);
-    // A range would cut a table that is made from all history down to it, and old data is no fault in a backfill.
-    const takes = (key: string): boolean =>
-      key in job.flags && !(isTableJob(job) && job.declaration.wholeHistory && key.endsWith('Date'));
-    return {
-      id: job.name,
-      upstream: upstream.length > 0 || job === ensureIcebergJob ? upstream : [ensureIcebergJob.name],
-      needs_approval: job.workload?.needsApproval ?? false,
-      skip_in_backfill: job === checkJob,
-      // A source that is down, or a bad file, must not hold back the forecast from the rest.
-      runs_despite_failures:
-        upstreamOf(job, members).some(({ runtime }) => runtime === 'ml') &&
-        dagOf(job) === 'pm25_forecast' &&
-        job !== checkJob,
-      args: pod.args,
-      flags: Object.fromEntries(
-        Object.entries(PARAMETERS).flatMap(([name, key]) => (takes(key) ? [[name, flagName(key)]] : [])),
-      ),
-      takes_feature_set: takes('featureSetName'),
-      // Quantities are wrapped for cdk8s, which unwraps them only in its own objects.
-      pod: JSON.parse(
-        JSON.stringify(podTemplate(config, pod), (key, value) => (key === 'resources' ? pod.resources : value)),
-      ),
-    };
+/** Checks the features before the forecast. Of several cities, one with bad features must not hold back the others. */
+function withFeatureCheck(config: Config, tasks: readonly Task[]): Task[] {
+  return tasks.flatMap((task): Task[] => {
+    if (task.id !== predictJob.name) return [task];
+    const check = taskOf(config, checkJob, false);
+    const args = [...check.args, '--check', 'serving-freshness,schema-hash'];
+    return [
+      { ...check, id: FEATURE_CHECK, args, upstream: task.upstream, trigger_rule: 'all_success' },
+      {
+        ...task,
+        upstream: [...task.upstream, FEATURE_CHECK],
+        trigger_rule: config.locations.length > 1 ? 'all_done' : 'none_failed',
+      },
+    ];
   });
 }

@@ -27,6 +27,12 @@ spec:
                   key: CDS_API_KEY
                   name: ais-secrets
                   optional: true
+            - name: CDS_KEY
+              valueFrom:
+                secretKeyRef:
+                  key: CDS_KEY
+                  name: ais-secrets
+                  optional: true
           envFrom:
             - configMapRef:
                 name: ais-config

@@ -2,7 +2,7 @@ import { servingFeatures } from '../../tables/features.ts';
 import { modelRegistry } from '../../tables/models.ts';
 import { forecastScores, predictions } from '../../tables/predictions.ts';
 import { featureVersion, locationFlags } from '../contract/common-flags.ts';
-import { choice } from '../contract/flag.ts';
+import { choice, valued } from '../contract/flag.ts';
 import { defineJob } from '../contract/job.ts';
 import { type Check, skipped } from './check.ts';
 
@@ -34,11 +34,13 @@ export const CHECKS = {
 
 export type CheckName = keyof typeof CHECKS;
 
+const NAMES = Object.keys(CHECKS) as CheckName[];
+const oneCheck = choice(NAMES, '');
+
 export const checkFlags = {
-  check: {
-    ...choice(Object.keys(CHECKS) as CheckName[], `only this check: ${Object.keys(CHECKS).join(', ')}`),
-    placeholder: 'NAME',
-  },
+  check: valued('NAME', `only this check, or several separated by commas: ${NAMES.join(', ')}`, (names) =>
+    names.split(',').map(oneCheck.parse),
+  ),
   ...locationFlags,
   featureVersion,
 };

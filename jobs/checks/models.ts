@@ -6,7 +6,7 @@ import { HORIZONS } from '../../tables/horizons.ts';
 import { modelRegistry } from '../../tables/models.ts';
 import { forecastScores } from '../../tables/predictions.ts';
 import { encodeInputs, inputNames } from '../forecast/inputs.ts';
-import { loadModelSet } from '../forecast/model-set.ts';
+import { loadModelSet, pinnedFeatureVersion } from '../forecast/model-set.ts';
 import { percent } from '../forecast/report.ts';
 import { type Check, skipped, verdict } from './check.ts';
 import { newest } from './tables.ts';
@@ -20,9 +20,9 @@ const MIN_DRIFT_HOURS = 48;
 const NOT_WATCHED = /^(hour_|day_|dow_|month|season|year_|is_|usual_)|_(14|30)d$/;
 
 export const productionModels: Check = {
-  async ofLocation({ warehouse, config }, { id }) {
-    const { version } = config.features;
-    const entries = await warehouse.read(modelRegistry, {
+  async ofLocation(context, { id }) {
+    const version = pinnedFeatureVersion(context);
+    const entries = await context.warehouse.read(modelRegistry, {
       location_id: id,
       status: 'production',
       ...(version && { feature_version: version }),

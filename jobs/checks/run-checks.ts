@@ -10,7 +10,7 @@ import type { Finding } from './check.ts';
 export async function runChecks(context: Context, flags: FlagValues<typeof checkFlags>): Promise<void> {
   const rows: string[][] = [];
   const failed = new Set<CheckName>();
-  for (const name of flags.check ? [flags.check] : (Object.keys(CHECKS) as CheckName[])) {
+  for (const name of flags.check ?? (Object.keys(CHECKS) as CheckName[])) {
     const check = await CHECKS[name]();
     const runs =
       'ofSite' in check

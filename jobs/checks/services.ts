@@ -1,9 +1,13 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { dirname } from 'node:path';
 import { addressList } from '../../config/plain.ts';
 import { artifactsUri } from '../../config/storage.ts';
 import { jsonOf, request } from '../../lakehouse/storage/http.ts';
+import { type Storage, schemeOf } from '../../lakehouse/storage/storage.ts';
+import { maxBy } from '../../support/collections.ts';
 import { messageOf } from '../../support/errors.ts';
+import { modelRuns } from '../../tables/models.ts';
 import { predictions } from '../../tables/predictions.ts';
 import { type Check, skipped, verdict } from './check.ts';
 
@@ -40,10 +44,20 @@ export const apiReadiness: Check = {
 export const connectivity: Check = {
   async ofSite({ config: { storage, kafka, cassandra }, warehouse }) {
     const brokers = addressList(kafka.bootstrap_servers);
+    const artifacts = artifactsUri(storage);
+    const probeWarehouse = (): Promise<void> => checkWarehouseExists(warehouse.storage, storage.warehouse);
+    const probeCatalog = (): Promise<unknown> => (storage.catalog_uri ? warehouse.load(predictions) : probeWarehouse());
+    const probeArtifacts = async (): Promise<void> => {
+      // The first training makes that folder, and a run with --output-dir does not use it.
+      if ((await warehouse.storage.list(artifacts)).length > 0) return;
+      const latest = maxBy(await warehouse.read(modelRuns), (run) => run.created_at);
+      if (!latest || (await warehouse.storage.exists(latest.model_path))) return;
+      throw new Error('it does not hold the trained models; check MODEL_ARTIFACT_BASE_URI');
+    };
     const probes: [string, string, () => Promise<unknown>][] = [
-      ['catalog', storage.catalog_uri ?? storage.warehouse, () => warehouse.load(predictions)],
-      ['warehouse', storage.warehouse, () => warehouse.storage.list(storage.warehouse)],
-      ['artifacts', artifactsUri(storage), () => warehouse.storage.list(artifactsUri(storage))],
+      ['catalog', storage.catalog_uri ?? storage.warehouse, probeCatalog],
+      ['warehouse', storage.warehouse, probeWarehouse],
+      ['artifacts', artifacts, probeArtifacts],
     ];
     const tcp = (service: string, address: string, port: number): number =>
       probes.push([service, address, () => openSocket(address, port, storage.timeout_seconds)]);
@@ -52,7 +66,7 @@ export const connectivity: Check = {
     return Promise.all(
       probes.map(async ([service, address, probe]) => {
         const fault = await probe().then(() => undefined, messageOf);
-        return verdict(!fault, `${service} at ${address} ${fault ? 'does not answer' : 'answers'}`, fault ?? '', {
+        return verdict(!fault, `${service} at ${address} ${fault ? 'cannot be used' : 'answers'}`, fault ?? '', {
           service,
           address,
         });
@@ -60,6 +74,13 @@ export const connectivity: Check = {
     );
   },
 };
+
+/** Listing a folder that does not exist is no error. On a laptop, the first command makes the last part of the path. */
+async function checkWarehouseExists(storage: Storage, uri: string): Promise<void> {
+  if ((await storage.list(uri)).length > 0) return;
+  if (await storage.exists(schemeOf(uri) === 'file' ? dirname(uri) : uri)) return;
+  throw new Error('it does not exist; check ICEBERG_WAREHOUSE, or create it with "ais ensure-iceberg"');
+}
 
 async function openSocket(address: string, defaultPort: number, timeoutSeconds: number): Promise<void> {
   const { hostname, port } = new URL(`tcp://${address}`);

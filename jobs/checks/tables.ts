@@ -5,7 +5,7 @@ import { columnList } from '../../lakehouse/sql.ts';
 import { narrowed, type Row, type TableDefinition } from '../../lakehouse/table-definition.ts';
 import { UsageError } from '../../support/errors.ts';
 import { count, round } from '../../support/text.ts';
-import { describeAge, minutesSince } from '../../support/time.ts';
+import { describeAge, minutesSince, untilNow } from '../../support/time.ts';
 import { type FeatureName, featureColumns } from '../../tables/feature-columns.ts';
 import { servingFeatures } from '../../tables/features.ts';
 import { predictions } from '../../tables/predictions.ts';
@@ -14,6 +14,7 @@ import { queryTable } from '../contract/query-table.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
 import { type Check, type Finding, verdict } from './check.ts';
 
+const NULL_RATIO_HOURS = 24;
 const BUILD = 'import newer measurements and run "ais build"';
 
 export async function newest<T extends TableDefinition>(
@@ -23,7 +24,9 @@ export async function newest<T extends TableDefinition>(
   hours = 0,
 ): Promise<Row<T>[]> {
   const table = await warehouse.load(definition);
-  return table ? selectNewest(await embedded(), table, definition, filter, hours) : [];
+  // A row that is dated in the future would look fresh for ever.
+  const past = { ...filter, [definition.time ?? '']: untilNow() };
+  return table ? selectNewest(await embedded(), table, definition, past, hours) : [];
 }
 
 function featuresOf({ config }: Context, { id }: Location): Filter {
@@ -78,12 +81,13 @@ export const featureNullRatio: Check = {
       context,
       narrowed(servingFeatures, features as FeatureName[]),
       featuresOf(context, location),
-      23,
+      NULL_RATIO_HOURS - 1,
     );
     return features.map((feature) => {
-      const nulls = rows.filter((row) => row[feature as FeatureName] === null).length;
-      const ratio = rows.length > 0 ? round(nulls / rows.length, 4) : 1;
-      const observed = `${feature} is null in ${nulls} of the last day's ${count(rows.length, 'row')}`;
+      // An hour without a measurement has no row at all.
+      const nulls = NULL_RATIO_HOURS - rows.filter((row) => row[feature as FeatureName] !== null).length;
+      const ratio = round(nulls / NULL_RATIO_HOURS, 4);
+      const observed = `${feature} is null or absent in ${nulls} of the last ${NULL_RATIO_HOURS} hours`;
       return verdict(ratio <= threshold, observed, 'check its source', { feature, null_ratio: ratio, threshold });
     });
   },

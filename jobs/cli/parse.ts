@@ -89,9 +89,10 @@ function optionFor(key: string, flag: Flag): Option {
   const option = new Option(`${names} ${flag.placeholder ? `<${flag.placeholder}>` : '[0|1]'}`, description);
   // Commander would read --no-serve as the negation of a --serve.
   option.negate = false;
-  return option.argParser((text) => {
+  return option.argParser((text, earlier: unknown) => {
     try {
-      return flag.parse(text);
+      const given = flag.parse(text);
+      return flag.combine && earlier ? flag.combine(earlier, given) : given;
     } catch (error) {
       throw new InvalidArgumentError(messageOf(error));
     }

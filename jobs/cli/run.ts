@@ -1,4 +1,6 @@
+import { withSecretAliases } from '../../config/environment.ts';
 import type { Environment } from '../../config/load.ts';
+import { once } from '../../support/collections.ts';
 import { AisError, fullScratchDisk, messageOf } from '../../support/errors.ts';
 import { createLogger, type LogOutput } from '../../support/log.ts';
 import { type Command, runCommand, untilStopped } from '../contract/job.ts';
@@ -28,7 +30,8 @@ export async function runCli({ args, env, stdout, stderr, signal }: Process): Pr
       ? parseConfig({ log_format: env.AIS_LOG_FORMAT || undefined })
       : loadConfig({ file: configFile, env, overrides });
     log = createLogger(stderr, config.log_format, { job: command.name });
-    await withContext({ config, env, log, print, signal }, (context) => {
+    const configWithoutFlags = once(() => loadConfig({ file: configFile, env }));
+    await withContext({ config, configWithoutFlags, env: withSecretAliases(env), log, print, signal }, (context) => {
       const running = runCommand(command, context, flags, operands);
       return command.stopsGracefully ? running : untilStopped(signal, running);
     });

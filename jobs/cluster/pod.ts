@@ -1,5 +1,6 @@
 // What every pod of the platform has in common. It is plain data, because both the manifests and `ais submit` need it.
 import { DATA_FOLDER, type Image, imageOf, usesVolume } from '../../config/cluster.ts';
+import { SECRET_ALIASES } from '../../config/environment.ts';
 import type { Config } from '../../config/schema.ts';
 import { artifactsUri } from '../../config/storage.ts';
 
@@ -76,6 +77,11 @@ function secretKeys({ storage }: Config, warehouse: PodOptions['warehouse'] = 'w
   ];
 }
 
+function withAlias(secret: string | Variable): (string | Variable)[] {
+  const alias = typeof secret === 'string' && SECRET_ALIASES[secret];
+  return alias ? [secret, alias] : [secret];
+}
+
 /** A pod with the config, without a command or resources. It meets the restricted Pod Security level. */
 export function basePod(
   config: Config,
@@ -97,7 +103,7 @@ export function basePod(
     workingDir: '/tmp',
     envFrom: [{ configMapRef: { name: VARIABLES_MAP } }],
     // Optional, because a cloud's workload identity or an open catalog needs none.
-    env: [...secretKeys(config, warehouse), ...secrets].map((key) =>
+    env: [...secretKeys(config, warehouse), ...secrets.flatMap(withAlias)].map((key) =>
       typeof key === 'string' ? { name: key, valueFrom: { secretKeyRef: { name: secret, key, optional: true } } } : key,
     ),
     volumeMounts: volumes.map(({ source: _, ...mount }) => mount),

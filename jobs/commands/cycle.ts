@@ -2,21 +2,29 @@ import type { Location } from '../../config/location.ts';
 import { AisError } from '../../support/errors.ts';
 import { modelRegistry } from '../../tables/models.ts';
 import { checkJob } from '../checks/check.job.ts';
-import { engine, everyLocation } from '../contract/common-flags.ts';
+import { engine } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
 import { forEachLocation } from '../contract/each-location.ts';
+import { toggle } from '../contract/flag.ts';
 import { defineCommand, runCommand } from '../contract/job.ts';
 import { predictJob } from '../forecast/predict.job.ts';
 import { promoteJob } from '../forecast/promote.job.ts';
 import { trainJob } from '../forecast/train.job.ts';
+import { maintenanceJob } from '../maintenance/maintenance.job.ts';
 import { cassandraJobs } from '../serving/cassandra.job.ts';
-import { ingestJob } from '../sources/ingest.job.ts';
+import { ingestFlags, ingestJob } from '../sources/ingest.job.ts';
 import { buildJob } from '../table-job/build.job.ts';
+import { tableJobFlags } from '../table-job/define.ts';
 
 export const cycleCommand = defineCommand({
   name: 'run',
   summary: 'one hourly cycle: ingest, build, predict, check; the first also backfills and trains',
-  flags: { location: everyLocation, engine },
+  flags: {
+    ...ingestFlags,
+    fullRefresh: tableJobFlags.fullRefresh,
+    expireSnapshots: toggle('end with "ais maintenance"', { env: 'EXPIRE_SNAPSHOTS' }),
+    engine,
+  },
   async run(context, flags) {
     const where = { location: flags.location, allLocations: !flags.location };
     const failed: string[] = [];
@@ -27,9 +35,13 @@ export const cycleCommand = defineCommand({
         context.log.error('step_failed', error.message, { step: name, status: 'failed' });
         failed.push(name);
       });
-    await step('ingest', runCommand(ingestJob, context, { location: flags.location }));
+    await step('ingest', runCommand(ingestJob, context, flags));
     const fetchedAll = failed.length === 0;
-    await step('build', runCommand(buildJob, context, { location: flags.location, pipeline: 'air', hourly: true }));
+    const { location, fullRefresh } = flags;
+    await step(
+      'build',
+      runCommand(buildJob, context, { location, fullRefresh, pipeline: 'air', hourly: !fullRefresh }),
+    );
     await step(
       'predict',
       forEachLocation(context, where, (own, each) => forecast(own, each, fetchedAll)),
@@ -37,6 +49,7 @@ export const cycleCommand = defineCommand({
     for (const job of context.config.cassandra.host ? cassandraJobs : [])
       await step(job.name, runCommand(job, context));
     await step('check', runCommand(checkJob, context, where));
+    if (flags.expireSnapshots) await step('maintenance', runCommand(maintenanceJob, context));
     if (failed.length > 0) throw new AisError(`The cycle failed at ${failed.join(', ')}; the causes are logged above.`);
   },
 });
@@ -49,7 +62,8 @@ async function forecast(outer: Context, { id }: Location, fetchedAll: boolean): 
       throw new AisError(
         `The first model of ${id} waits until every source is fetched; mend or unset the one that failed, or run "ais train" and "ais promote --latest".`,
       );
-    await runCommand(trainJob, context);
+    const { isWorthTraining } = await import('../forecast/first-model.ts');
+    if (await isWorthTraining(context, id)) await runCommand(trainJob, context);
     await runCommand(promoteJob, context, { latest: true });
   }
   await runCommand(predictJob, context);

@@ -19,13 +19,13 @@ export function locationsOrAll({ locations }: Config, flags: { readonly location
 }
 
 /** For jobs that work on one location unless told otherwise. */
-export const locationFlags = { location, allLocations: toggle('every configured location, one after another') };
+export const locationFlags = {
+  location,
+  allLocations: toggle('every configured location, one after another, unless --location names one'),
+};
 
-export function chosenLocations(
-  config: Config,
-  { allLocations }: FlagValues<typeof locationFlags>,
-): readonly Location[] {
-  return allLocations ? config.locations : [currentLocation(config)];
+export function chosenLocations(config: Config, flags: FlagValues<typeof locationFlags>): readonly Location[] {
+  return flags.allLocations && !flags.location ? config.locations : [currentLocation(config)];
 }
 
 export const rangeFlags = {

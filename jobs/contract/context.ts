@@ -10,6 +10,8 @@ import { openWarehouse } from '../../tables/open-warehouse.ts';
 /** What the process gives a command. */
 export interface Surroundings {
   readonly config: Config;
+  /** The config as the file and the variables alone give it, which is what scheduled jobs run with. */
+  readonly configWithoutFlags?: () => Config;
   /** For secrets, which the config never holds. */
   readonly env: Environment;
   readonly log: Logger;

@@ -11,6 +11,8 @@ export interface Flag<T = unknown> {
   readonly default: T;
   /** Another name for it. */
   readonly alias?: string;
+  /** For a flag that may be repeated: its value after one more. */
+  combine?(earlier: NonNullable<T>, given: NonNullable<T>): NonNullable<T>;
   /** A variable that gives it when the command line does not. */
   readonly env?: string;
   /** The config key that it overrides. The command then reads the config rather than the flag. */

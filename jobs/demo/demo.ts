@@ -36,7 +36,12 @@ export async function demo(outer: Context, { noServe, pipeline }: FlagValues<typ
   const { api, model } = outer.config;
   const config = loadConfig({ file: configFile, env: {} });
   await withContext(
-    { ...outer, env: {}, config: { ...config, api, model: { ...config.model, threads: model.threads } } },
+    {
+      ...outer,
+      env: {},
+      configWithoutFlags: undefined,
+      config: { ...config, api, model: { ...config.model, threads: model.threads } },
+    },
     async (context) => {
       await untilStopped(context.signal, chosen.run(context, folder));
       context.log.info('demo', `Explore its tables with: npx ais --config ${configFile} query "SHOW ALL TABLES"`);

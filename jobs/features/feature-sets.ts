@@ -1,3 +1,4 @@
+import { FEATURE_SET_NAMES } from '../../config/plain.ts';
 import type { Config } from '../../config/schema.ts';
 import { mapValues } from '../../support/collections.ts';
 import { UsageError } from '../../support/errors.ts';
@@ -38,13 +39,13 @@ export interface FeatureSet {
 }
 
 export const coreSet: FeatureSet = {
-  name: 'hanoi_pm25_core_v1',
+  name: FEATURE_SET_NAMES.core,
   features: Object.keys(coreFeatureColumns) as FeatureName[],
   basis: [OBSERVED_WEATHER, ORIGIN_AGE_HOURS],
 };
 
 const standardSet: FeatureSet = {
-  name: 'pm25_v2',
+  name: FEATURE_SET_NAMES.standard,
   features: Object.keys({
     ...coreFeatureColumns,
     ...relativeFeatureColumns,

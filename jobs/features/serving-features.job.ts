@@ -29,14 +29,17 @@ export const servingFeaturesJob = defineTableJob({
       FROM master JOIN locations USING (location_id)`;
   },
   assertions: { 'every base hour has a current value': 'SELECT * FROM result WHERE pm25_mean IS NULL' },
+  logFields(config) {
+    const { name, schemaHash } = chosenFeatures(config);
+    return { feature_set_name: name, schema_hash: schemaHash };
+  },
   measures: (config) => {
-    const { name, schemaHash, features } = chosenFeatures(config);
+    const { features } = chosenFeatures(config);
     const nullRatio = (feature: string): string => `round(1e0 - count(${feature}) / nullif(count(*), 0), 4)`;
     return {
       min_base_hour: 'min(base_hour)',
       max_base_hour: 'max(base_hour)',
-      feature_set_name: literal(name),
-      schema_hash: literal(schemaHash),
+
       null_ratio_by_feature: Object.fromEntries(features.map((feature) => [feature, nullRatio(feature)])),
     };
   },

@@ -1,3 +1,5 @@
+import type { Location } from '../../config/location.ts';
+import { literal } from '../../lakehouse/sql.ts';
 import { measurementsBronze, stationSilver } from '../../tables/air-quality.ts';
 import { defineTableJob } from '../table-job/define.ts';
 import { epochHour, overLast } from '../table-job/hours.ts';
@@ -16,6 +18,11 @@ const unchanged = (hours: number): string =>
   `count(*) ${recent(hours)} = ${hours} AND min(value) ${recent(hours)} = max(value) ${recent(hours)}`;
 const lifted = (value: string): string => `(${value} + ${DISAGREEMENT.offset})`;
 
+function whenExcluded({ id, exclude_stations: stations = [] }: Location): string {
+  if (stations.length === 0) return '';
+  return ` WHEN location_id = ${literal(id)} AND station_id IN (${stations.map(literal)}) THEN 'excluded'`;
+}
+
 /** Every rule looks back only, so a later reading never changes an earlier flag. */
 export const stationSilverJob = defineTableJob({
   name: 'station-silver',
@@ -24,14 +31,14 @@ export const stationSilverJob = defineTableJob({
   inputs: { readings: { table: measurementsBronze, lookBackHours: ERRATIC.hours + STUCK.hoursAtFloor } },
   output: stationSilver,
   everyLocation: true,
-  select: () => `
+  select: ({ locations }) => `
     WITH numbered AS (
       SELECT *, ${epochHour('hour')} AS epoch_hour,
         row_number() OVER (PARTITION BY location_id, station_id, hour ORDER BY ingested_at DESC, source) AS newness,
         count(*) OVER (PARTITION BY location_id, station_id, hour) AS copies
       FROM readings WHERE parameter = 'pm25'
     ), alone AS (
-      SELECT *, CASE
+      SELECT *, CASE${locations.map(whenExcluded).join('')}
           WHEN value NOT BETWEEN 0 AND ${MAX_PM25} THEN 'out_of_range'
           WHEN coverage_pct < ${MIN_COVERAGE_PCT} THEN 'low_coverage'
           WHEN (value > ${STUCK.floor} AND ${unchanged(STUCK.hours)}) OR ${unchanged(STUCK.hoursAtFloor)} THEN 'stuck'

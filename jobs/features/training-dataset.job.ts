@@ -21,6 +21,7 @@ export const trainingDatasetJob = defineTableJob({
   output: trainingDataset,
   flags: featureFlags,
   wholeHistory: true,
+  rangeIsSample: true,
   workload: { dag: 'pm25_training' },
   variant: (config) => ({
     dataset_version: config.features.dataset_version,
@@ -58,6 +59,7 @@ export const trainingDatasetJob = defineTableJob({
       ) AS splits
       WHERE last_label >= next_split_from`,
   },
+  logFields: (config) => ({ schema_hash: chosenFeatures(config).schemaHash }),
   measures: () => ({
     split_counts: Object.fromEntries(SPLITS.map((split) => [split, `count(CASE WHEN split = '${split}' THEN 1 END)`])),
   }),

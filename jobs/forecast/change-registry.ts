@@ -13,6 +13,8 @@ export interface Registry<T extends TableDefinition> {
   readonly table: T;
   readonly filter: Filter;
   load(context: Context, model: ModelReference): Promise<unknown>;
+  /** Throws when the production models among the rows `after` a change could not serve. No flag overrides it. */
+  checkServable(context: Context, before: readonly Pointer[], after: readonly Pointer[]): Promise<void>;
 }
 
 export function refuseUnlessForced(
@@ -38,11 +40,16 @@ export async function changeRegistry<T extends TableDefinition>(
   const by = flags.promotedBy ?? env.USER ?? env.USERNAME ?? 'ais';
   let before: (Row<T> & Pointer)[] = [];
   let changed: Pointer[] = [];
+  const withChanges = (): Pointer[] => [
+    ...changed,
+    ...before.filter((entry) => !entryOf(changed, entry, entry.model_version)),
+  ];
   const change = async (table: Table | undefined): Promise<NewRow<TableDefinition>[]> => {
     before = (table ? await readTable(table, registry.table, registry.filter) : []) as typeof before;
     changed = await decide(before, { by, at: new Date(), forced: false });
     // A pointer to a model that cannot be loaded would stop whatever uses it.
     for (const entry of changed) if (entry.status !== 'archived') await registry.load(context, entry);
+    if (changed.length > 0) await registry.checkServable(context, before, withChanges());
     return changed;
   };
   if (flags.dryRun) await change(await warehouse.load(registry.table));
@@ -65,8 +72,7 @@ export async function changeRegistry<T extends TableDefinition>(
       action === 'promote' ? 'the run already has that status' : 'the last promotion is already rolled back';
     log.info('registry_unchanged', `Nothing to do: ${reason}`, common);
   }
-  const after = [...changed, ...before.filter((entry) => !entryOf(changed, entry, entry.model_version))];
-  const production = after
+  const production = withChanges()
     .filter(({ status }) => status === 'production')
     .sort((a, b) => a.horizon_hour - b.horizon_hour);
   for (const entry of production)

@@ -10,7 +10,9 @@ import { masterFeatures, trainingDataset } from '../../tables/features.ts';
 import { type Horizon, perHorizon } from '../../tables/horizons.ts';
 import type { Context } from '../contract/context.ts';
 import type { ChosenFeatures, FeatureSet } from '../features/feature-sets.ts';
-import type { Split } from '../features/training-dataset.job.ts';
+import { type Split, trainingDatasetJob } from '../features/training-dataset.job.ts';
+import { loadProgress } from '../table-job/progress.ts';
+import { resultSql } from '../table-job/statement.ts';
 import { encodeInputs } from './inputs.ts';
 
 /** The forecasts that need no model of ours. `cams` is whatever PM2.5 forecast was imported, and NaN without one. */
@@ -39,7 +41,10 @@ export async function loadTrainingDataset(
 ): Promise<Dataset & { splits: readonly Split[] }> {
   const { dataset_version: version } = context.config.features;
   const filter = { location_id: location.id, dataset_version: version, feature_set_name: features.name };
-  const column = await columnsOf(context, trainingDataset, filter);
+  const { sample } = await loadProgress(trainingDatasetJob.declaration, context, location.id);
+  const column = sample
+    ? await splitAnew(context, location, sample)
+    : await columnsOf(context, trainingDataset, filter);
   const hashes = column('schema_hash');
   const which = `dataset ${version} of feature set ${features.name} for ${location.id}`;
   if (hashes.length === 0) throw new AisError(`There are no rows in ${which}; run "ais import" and "ais build" first.`);
@@ -47,6 +52,18 @@ export async function loadTrainingDataset(
     throw new AisError(`The rows of ${which} were built with other feature definitions; run "ais build" first.`);
   }
   return { ...datasetFrom(column, features), splits: column('split') as Split[] };
+}
+
+/** The dataset that its job would make from these hours alone. */
+async function splitAnew(context: Context, location: Location, hour: TimeRange): Promise<Column> {
+  const { warehouse, config, log } = context;
+  const [master, engine] = await Promise.all([warehouse.load(masterFeatures), context.embedded()]);
+  if (!master) return () => [];
+  const message = `Training on the dates that ${trainingDatasetJob.name} was given; "ais build" goes back to all of them.`;
+  log.info('dataset_range', message, { min_time: hour.from ?? null, max_time: hour.to ?? null });
+  const inputs = { master: await engine.scan(master, { location_id: location.id, hour }) };
+  const rows = resultSql(trainingDatasetJob.declaration, config, inputs, {}, { id: '', at: new Date() });
+  return engine.columns(`FROM (${rows}) ORDER BY hour`);
 }
 
 /** Every hour with a current value, labelled or not. */

@@ -55,6 +55,7 @@ export async function predictionRows(
       pm25_grad_mag: features.pm25_grad_mag,
       model_version: models.version,
       model_status: models.status,
+      served: null,
       feature_schema_hash: features.schema_hash,
       ...run,
     };

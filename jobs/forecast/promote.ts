@@ -8,14 +8,15 @@ import { loadModel } from './artifacts.ts';
 import { changeRegistry, type Registry, refuseUnlessForced } from './change-registry.ts';
 import { objectionsTo } from './gate.ts';
 import type { promoteFlags, registryFlags } from './promote.job.ts';
-import { entryOf, promotion, type Run, rollback } from './registry.ts';
+import { entryOf, type Pointer, promotion, type Run, rollback } from './registry.ts';
+import { checkServable } from './servable.ts';
 
 type PromoteFlags = FlagValues<typeof promoteFlags>;
 type RegistryFlags = FlagValues<typeof registryFlags>;
 
 export async function promote(context: Context, location: Location, flags: PromoteFlags): Promise<void> {
   const runs = await chosenRun(context, location, flags);
-  await changeRegistry(context, registryOf(location, flags), flags, 'promote', async (entries, act) => {
+  await changeRegistry(context, registryOf(location), flags, 'promote', async (entries, act) => {
     const entering = runs.filter((run) => entryOf(entries, run, run.model_version)?.status !== 'production');
     const objections = flags.status === 'production' ? await objectionsTo(context, location, entering, entries) : [];
     refuseUnlessForced(context, runs[0]?.model_run_id ?? '', objections, flags.force);
@@ -24,8 +25,9 @@ export async function promote(context: Context, location: Location, flags: Promo
 }
 
 export function rollBack(context: Context, location: Location, flags: RegistryFlags): Promise<void> {
-  return changeRegistry(context, registryOf(location, flags), flags, 'rollback', async (entries, act) =>
-    rollback(entries, act),
+  const isChosen = ({ horizon_hour }: Pointer): boolean => horizon_hour === (flags.horizonHour ?? horizon_hour);
+  return changeRegistry(context, registryOf(location), flags, 'rollback', async (entries, act) =>
+    rollback(entries.filter(isChosen), act),
   );
 }
 
@@ -44,10 +46,11 @@ async function chosenRun({ warehouse, config }: Context, location: Location, fla
   throw new AisError(`There is no model run${which}; run "ais train", which prints the run's id.`);
 }
 
-function registryOf(location: Location, { horizonHour }: RegistryFlags): Registry<typeof modelRegistry> {
+function registryOf(location: Location): Registry<typeof modelRegistry> {
   return {
     table: modelRegistry,
-    filter: { location_id: location.id, ...(horizonHour && { horizon_hour: horizonHour }) },
+    filter: { location_id: location.id },
     load: loadModel,
+    checkServable: (context, before, after) => checkServable(context, location, before, after),
   };
 }

@@ -7,8 +7,11 @@ const forHorizon = (horizon: number): string => `
   SELECT location_id, base_hour, created_at, ${horizon} AS horizon_hour, base_hour + INTERVAL ${horizon} HOUR AS hour,
     model_version_${horizon}h AS model_version, pm25_${horizon}h AS pm25,
     pm25_${horizon}h_lower AS pm25_lower, pm25_${horizon}h_upper AS pm25_upper, pm25_now AS persistence,
-    coalesce(data_kind = 'model_output', FALSE) AS is_of_model
-  FROM forecasts WHERE model_status = 'production' AND NOT coalesce(in_sample, FALSE)`;
+    coalesce(data_kind = 'model_output', FALSE) AS is_of_model,
+    model_status = 'production' OR coalesce(served, FALSE) AS is_known_served
+  FROM forecasts
+  WHERE (model_status = 'production' OR (model_status = 'superseded' AND coalesce(served, TRUE)))
+    AND NOT coalesce(in_sample, FALSE)`;
 
 export const forecastScoresJob = defineTableJob({
   name: 'forecast-scores-gold',
@@ -23,5 +26,6 @@ export const forecastScoresJob = defineTableJob({
     FROM (${HORIZONS.map(forHorizon).join(' UNION ALL ')}) AS due
     JOIN city ON city.location_id = due.location_id AND city.hour = due.hour
     WHERE city.pm25_mean IS NOT NULL AND due.is_of_model = (city.data_kind = 'model_output')`,
-  preferring: 'created_at DESC',
+  // A later forecast for the same hour had hindsight. Format 1 did not record whether a superseded one was served.
+  preferring: 'is_known_served DESC, created_at, model_version',
 });

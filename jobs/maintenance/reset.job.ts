@@ -1,4 +1,5 @@
 import { retryOnConflict } from '../../lakehouse/iceberg/catalog.ts';
+import { checkHasKey } from '../../lakehouse/iceberg/definition.ts';
 import type { TableDefinition } from '../../lakehouse/table-definition.ts';
 import { UsageError } from '../../support/errors.ts';
 import { count, textTable } from '../../support/text.ts';
@@ -6,9 +7,10 @@ import { allTables } from '../../tables/list.ts';
 import { arlFiles, clusterCentroids, trajectoryRuns } from '../../tables/origin.ts';
 import { tablesFlag } from '../contract/common-flags.ts';
 import { toggle } from '../contract/flag.ts';
-import { defineJob } from '../contract/job.ts';
+import { defineJob, runCommand } from '../contract/job.ts';
 import { buildJob } from '../table-job/build.job.ts';
 import { PROGRESS_PREFIX } from '../table-job/progress.ts';
+import { maintenanceJob } from './maintenance.job.ts';
 
 /** Meteorology and runs may have been imported, and stored models depend on the centroids. */
 const KEPT: readonly TableDefinition[] = [arlFiles, trajectoryRuns, clusterCentroids];
@@ -20,12 +22,22 @@ export const resetJob = defineJob({
   flags: {
     table: tablesFlag(allTables, 'those that "ais build" fills'),
     yes: toggle('do it; without this it only lists what would be emptied'),
+    expireSnapshots: toggle('then expire their snapshots, down to `maintenance.safety_hours`', {
+      env: 'RESET_EXPIRE_SNAPSHOTS',
+    }),
   },
   reads: [],
   writes: [],
   runtime: 'ml',
-  async run({ warehouse, config, log, print }, flags) {
-    const loaded = await Promise.all((flags.table ?? DERIVED).map((definition) => warehouse.load(definition)));
+  async run(context, flags) {
+    const { warehouse, config, log, print } = context;
+    const loaded = await Promise.all(
+      (flags.table ?? DERIVED).map(async (definition) => {
+        const table = await warehouse.load(definition);
+        if (table) checkHasKey(table.metadata, definition);
+        return table;
+      }),
+    );
     const tables = loaded.flatMap((table) => (table?.snapshot ? table : []));
     print(
       textTable(
@@ -47,5 +59,12 @@ export const resetJob = defineJob({
     }
     const message = `Emptied ${what}. Their rows stay in earlier snapshots until maintenance expires those.`;
     log.info('reset', message, { tables: tables.map(({ name }) => name), status: 'success' });
+    if (!flags.expireSnapshots) return;
+    const maintenance = { ...config.maintenance, snapshot_days: 0 };
+    await runCommand(
+      maintenanceJob,
+      { ...context, config: { ...config, maintenance } },
+      { table: flags.table ?? DERIVED },
+    );
   },
 });

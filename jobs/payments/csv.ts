@@ -37,7 +37,7 @@ function required(file: OpenFile, line: Line, column: string): string {
 const personal = {
   source: 'csv',
   isHourly: false,
-  hasPeople: true,
+  userColumn: 'userid',
   // A line that is set aside is stored, so it keeps only the cells that name no one.
   safeText: (file: OpenFile, { cells }: Line) =>
     cells.length === file.columns.length
@@ -96,7 +96,11 @@ export const paymentsCsv: FileFormat = {
         reported_at || /^(true|t|yes|y|1)$/i.test(flag)
           ? [{ table: chargebacks, values: { event_id, reported_at } }]
           : [];
-      return { series: event_id, instant: Number(event_time), rows: [{ table: paymentEvents, values }, ...charged] };
+      return {
+        series: `${event_id} ${status}`,
+        instant: Number(event_time),
+        rows: [{ table: paymentEvents, values }, ...charged],
+      };
     };
   },
 };

@@ -1,4 +1,5 @@
 import { cassandraSecrets, chargebacksTopic } from '../../config/plain.ts';
+import { AisError } from '../../support/errors.ts';
 import { chargebacks, merchantTotals, paymentEvents } from '../../tables/payments.ts';
 import { kafkaSecrets } from '../cluster/secrets.ts';
 import { defineJob, type Job, runCommand } from '../contract/job.ts';
@@ -59,8 +60,16 @@ export const paymentsBuildJob = defineJob({
   steps: [chargebacksJob, ...paymentSteps],
   workload: { ...chargebacksJob.workload, schedule: '35 * * * *' },
   async run(context, flags) {
-    if (context.config.kafka.bootstrap_servers) await runCommand(chargebacksJob, context, { dryRun: flags.dryRun });
+    // A Kafka that is down fails the job, but only after the tables have what is already in bronze.
+    let outage: AisError | undefined;
+    try {
+      if (context.config.kafka.bootstrap_servers) await runCommand(chargebacksJob, context, { dryRun: flags.dryRun });
+    } catch (error) {
+      if (!(error instanceof AisError) || context.signal.aborted) throw error;
+      outage = error;
+    }
     await runSteps(paymentSteps, context, flags);
+    if (outage) throw new AisError(`The tables were built without the newest chargebacks. ${outage.message}`);
   },
 });
 

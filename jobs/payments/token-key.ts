@@ -1,28 +1,61 @@
 import { randomBytes } from 'node:crypto';
 import { AisError } from '../../support/errors.ts';
-import { keyCheckOf, keyCheckUri, OTHER_KEY, TOKEN_KEY } from '../../tables/payment-tokens.ts';
+import {
+  keyCheckOf,
+  keyCheckUri,
+  OTHER_KEY,
+  registerTokenKey,
+  TOKEN_KEY,
+  tokenOf,
+} from '../../tables/payment-tokens.ts';
 import { paymentEvents } from '../../tables/payments.ts';
 import type { Context } from '../contract/context.ts';
 
+interface KeyFlags {
+  readonly dryRun: boolean;
+  readonly sameTokenKey: boolean;
+}
+
 /** The key for an import: the variable's, or for want of one a random key that is kept in the warehouse. */
-export async function tokenKeyOf({ env, config, warehouse, log }: Context, dryRun: boolean): Promise<string> {
+export async function tokenKeyOf(context: Context, flags: KeyFlags, userIds: readonly string[]): Promise<string> {
+  const { env, config, warehouse, log } = context;
   const { storage } = warehouse;
-  const keep = async (uri: string, value: string): Promise<string> => {
-    if (!dryRun) await storage.create(uri, Buffer.from(value));
-    return String((await storage.read(uri)) ?? value);
-  };
   const ownUri = `${config.storage.warehouse}/keys/payments-token.key`;
+  const isRegistered = await storage.exists(keyCheckUri(config));
+  const hasEvents =
+    !isRegistered && Number((await warehouse.load(paymentEvents))?.snapshot?.summary['total-records']) > 0;
   let key = env[TOKEN_KEY] || (await storage.read(ownUri))?.toString();
   if (!key) {
-    // Events from the stream were hashed by the API, which leaves no check.
-    const isUsed = (await storage.exists(keyCheckUri(config))) || (await warehouse.load(paymentEvents))?.snapshot;
-    if (isUsed) throw new AisError(OTHER_KEY);
-    key = await keep(ownUri, randomBytes(32).toString('hex'));
+    if (isRegistered || hasEvents) throw new AisError(OTHER_KEY);
+    key = randomBytes(32).toString('hex');
+    if (!flags.dryRun && !(await storage.create(ownUri, Buffer.from(key)))) key = String(await storage.read(ownUri));
     log.warn(
       'token_key',
       `${TOKEN_KEY} is not set, so ids are hashed with a new key in ${ownUri}; move it into that variable to keep it from readers.`,
     );
   }
-  if ((await keep(keyCheckUri(config), keyCheckOf(key))) !== keyCheckOf(key)) throw new AisError(OTHER_KEY);
+  if (hasEvents && !flags.sameTokenKey && !(await sharesUsers(context, key, userIds))) {
+    throw new AisError(
+      `none of its users is among the streamed ones, so those may be stored under another key; set ${TOKEN_KEY} to the API's, and if it already is, add --same-token-key`,
+    );
+  }
+  const check = keyCheckOf(key);
+  const known = flags.dryRun ? await storage.read(keyCheckUri(config)) : await registerTokenKey(storage, config, check);
+  if (String(known ?? check) !== check) throw new AisError(OTHER_KEY);
   return key;
+}
+
+/** Events that were streamed without a key check leave only their tokens, and a shared one proves the key. */
+async function sharesUsers(
+  { warehouse, embedded }: Context,
+  key: string,
+  userIds: readonly string[],
+): Promise<boolean> {
+  const [events, engine] = await Promise.all([warehouse.load(paymentEvents), embedded()]);
+  if (!events) return false;
+  const tokens = [...new Set(userIds)].map((id) => ({ user_id: tokenOf(key, 'user', id) }));
+  return engine.stageRows({ user_id: 'string' }, tokens, async (given) => {
+    const stored = await engine.scan(events, {}, ['user_id']);
+    return (await engine.query(`SELECT 1 FROM ${stored} SEMI JOIN ${given} USING (user_id) LIMIT 1`)).length > 0;
+  });
 }

@@ -40,12 +40,24 @@ export function copyToCassandra(copy: Copy, context: Context, flags: FlagValues<
     const table = await context.warehouse.load(copy.from);
     const asked = chosenRange(flags);
     const key = { serving_table: copy.to.name };
+    const origin = { serving_table: `${copy.to.name}/table-uuid` };
+    const uuid = table?.metadata['table-uuid'] ?? '';
+    const [known] = await keyspace.select(copiedSnapshots, origin);
+    // Under a wrong warehouse, every row of the right one would look like an extra row, and be deleted.
+    if (table && known && known.snapshot_id !== uuid && !flags.fullRefresh) {
+      throw new AisError(
+        `${copy.to.name} is a copy of another warehouse's table; check ICEBERG_WAREHOUSE and "cassandra.keyspace", or replace it with --full-refresh.`,
+      );
+    }
     const [copied] = flags.fullRefresh ? [] : await keyspace.select(copiedSnapshots, key);
     const range =
       asked ?? (copied && table ? await changedRange(table, 'hour', BigInt(String(copied.snapshot_id))) : {});
     const found = await compare(context, keyspace, copy, table, range, !flags.dryRun);
     if (!asked && !flags.dryRun && table?.snapshot) {
-      await keyspace.upsert(copiedSnapshots, [{ ...key, snapshot_id: String(table.snapshot['snapshot-id']) }]);
+      await keyspace.upsert(copiedSnapshots, [
+        { ...key, snapshot_id: String(table.snapshot['snapshot-id']) },
+        { ...origin, snapshot_id: uuid },
+      ]);
     }
     context.log.info('copied', `${copy.to.name}: ${describe(found)}${flags.dryRun ? ' (dry run)' : ', now mended'}`, {
       table: copy.to.name,
@@ -96,7 +108,7 @@ async function compare(
   mend: boolean,
 ): Promise<Differences> {
   const found = { input_count: 0, missing_count: 0, different_count: 0, extra_count: 0 };
-  if (!range || !table) return found;
+  if (!range || !table || (mend && !table.snapshot)) return found;
   const engine = await context.embedded();
   const partitions = await keyspace.partitions(to);
   const extents = (await table.files()).map((file) => table.bounds(file, 'hour') as TimeRange);

@@ -28,6 +28,10 @@ export class BronzeBatch {
     else for (const [column, value] of Object.entries(row)) earlier[column] = value ?? earlier[column] ?? null;
   }
 
+  get size(): number {
+    return [...this.byTable.values()].reduce((sum, rows) => sum + rows.size, 0);
+  }
+
   get tables(): [TableDefinition, Values[]][] {
     return [...this.byTable].filter(([, rows]) => rows.size > 0).map(([table, rows]) => [table, [...rows.values()]]);
   }

@@ -7,7 +7,7 @@ import { chargebacks, merchants, paymentEvents, users } from '../../tables/payme
 import { maiacSummaries, s5pSummaries } from '../../tables/satellite.ts';
 import { weatherBronze, weatherForecastsBronze } from '../../tables/weather.ts';
 import { dryRun, location } from '../contract/common-flags.ts';
-import { choice, instant, text, valued, withDefault } from '../contract/flag.ts';
+import { choice, instant, text, toggle, valued, withDefault } from '../contract/flag.ts';
 import { defineJob } from '../contract/job.ts';
 
 function zoneName(name: string): string {
@@ -27,6 +27,7 @@ export const importFlags = {
   ),
   dataKind: withDefault(choice(DATA_KINDS, 'what the values are; forecasts carry this label'), 'measured'),
   currency: text('CODE', 'of payments in a file that does not say (default: XXX, which is none)'),
+  sameTokenKey: toggle('vouch that PAYMENTS_TOKEN_KEY is the key of the streamed payments, when nothing else shows it'),
   stationId: text('ID', "the station of a saved OpenAQ reply (default: the file's name)"),
   issuedAt: instant("when a service's reply was saved; later hours are forecasts (default: the file's time)"),
   dryRun,

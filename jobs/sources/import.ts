@@ -109,7 +109,7 @@ async function readContent(
     location,
     savedAt,
     placeConfirmed,
-    tokenKey: () => tokenKeyOf(context, flags.dryRun),
+    tokenKey: (userIds) => tokenKeyOf(context, flags, userIds),
   });
   return { file, content: readLines(file, now) };
 }

@@ -4,7 +4,7 @@ import { TimeZone } from '../../support/time-zone.ts';
 import { type DecimalMark, numberReader } from './csv/numbers.ts';
 import { type Line, plainName, readSheet } from './csv/sheet.ts';
 import { type DateOrder, stampReader } from './csv/stamps.ts';
-import type { FileFormat, OpenFile } from './formats/format.ts';
+import { type FileFormat, type OpenFile, stationId } from './formats/format.ts';
 import { fileFormats } from './formats/list.ts';
 import { plainHourly } from './formats/plain-hourly.ts';
 import { localClock, type RepeatedHour } from './local-clock.ts';
@@ -13,7 +13,8 @@ import { localClock, type RepeatedHour } from './local-clock.ts';
 export interface ReadOptions {
   readonly location: Location;
   readonly savedAt: Date;
-  readonly tokenKey: () => Promise<string>;
+  /** Is given the file's user ids, by which it can tell whether earlier ones were hashed with the same key. */
+  readonly tokenKey: (userIds: readonly string[]) => Promise<string>;
   readonly currency?: string | undefined;
   readonly placeConfirmed?: boolean;
   readonly timezone?: string | undefined;
@@ -51,12 +52,16 @@ export async function openFile(content: string, options: ReadOptions): Promise<R
   const text = (line: Line, column: string): string => line.cells[indexOf.get(column) ?? -1] ?? '';
   const readNumber = numberReader(() => lines.flatMap(({ cells }) => cells), options.decimal);
   const { format } = layout;
+  const { userColumn } = format;
   const timeColumn = [format.timeColumn].flat().find((name) => indexOf.has(name)) ?? '';
   const readStamp = stampReader(() => lines.map((line) => text(line, timeColumn)), options.dateOrder);
   return {
     format,
     timeColumn,
-    tokenKey: format.hasPeople ? await options.tokenKey() : '',
+    tokenKey:
+      userColumn && indexOf.has(userColumn)
+        ? await options.tokenKey(lines.map((line) => stationId(text(line, userColumn))))
+        : '',
     currency: options.currency,
     header: layout.header,
     unit: layout.unit,

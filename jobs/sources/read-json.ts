@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { AisError } from '../../support/errors.ts';
 import { parseJson } from '../../support/json.ts';
+import { checkRow } from './check-row.ts';
 import type { JsonFile, JsonFormat, Reading } from './formats/format.ts';
 import { jsonFormats } from './formats/list.ts';
 import type { FileContent, LeftOut } from './read-lines.ts';
@@ -18,7 +19,11 @@ export function readJson(text: string, file: Omit<JsonFile, 'parse'>): { format:
   const kept: Pick<Reading, 'rows'>[] = [];
   const setAside: LeftOut[] = [];
   for (const [index, { text: shown, read }] of format.read(json, { ...file, parse }).entries()) {
-    const rows = orSetAside(read);
+    const rows = orSetAside(() => {
+      const found = read();
+      for (const row of found) checkRow(row, file.location);
+      return found;
+    });
     const why = rows instanceof SetAside ? rows : new SetAside('missing', 'it has no value');
     if (rows instanceof SetAside || rows.length === 0)
       setAside.push({ line: { number: index + 1, text: shown, cells: [] }, why });

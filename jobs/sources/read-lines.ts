@@ -1,5 +1,7 @@
+import type { Location } from '../../config/location.ts';
 import { AisError } from '../../support/errors.ts';
 import { HOUR_MS, isoSeconds, startOfHour } from '../../support/time.ts';
+import { checkRow } from './check-row.ts';
 import { type Line, plainName } from './csv/sheet.ts';
 import type { Reading } from './formats/format.ts';
 import type { RecognisedFile } from './open-file.ts';
@@ -24,7 +26,7 @@ export function readLines(file: RecognisedFile, now: Date): FileContent {
   const bySeriesAndHour = new Map<string, { line: Line; reading: Reading }>();
   const setAside: LeftOut[] = [];
   for (const line of file.lines) {
-    const reading = orSetAside(() => checkTime(read(checkShape(file, line)), now));
+    const reading = orSetAside(() => checkReading(read(checkShape(file, line)), file.location, now));
     if (reading instanceof SetAside) {
       setAside.push({ line, why: reading });
       continue;
@@ -61,7 +63,9 @@ function checkShape({ columns, timeColumn, text }: RecognisedFile, line: Line): 
   return line;
 }
 
-function checkTime(reading: Reading, now: Date): Reading {
+function checkReading(reading: Reading, location: Location, now: Date): Reading {
+  for (const row of reading.rows) checkRow(row, location);
+  // A row gets its hour from the reading later.
   if (reading.isForecast || reading.instant <= now.getTime()) return reading;
   const remedy = 'check --timezone, or add issued_at if it is a forecast';
   throw new SetAside('in_the_future', `${isoSeconds(startOfHour(reading.instant))} has not come yet; ${remedy}`);

@@ -52,14 +52,14 @@ interface Route extends Pick<Submission, 'files' | 'driverPod'> {
 
 export function planSubmission(request: SubmitRequest): Submission {
   const { config, job, args } = request;
-  const { master, home, conf } = config.spark;
+  const { master, home, conf, submit_command } = config.spark;
   const { deployMode, settings, application, ...rest } = master.startsWith('k8s://')
     ? onKubernetes(request)
     : elsewhere(request);
-  const ownSpark = !home && existsSync(join(LOCAL_SPARK, '.installed'));
+  const ownSpark = !home && !submit_command && existsSync(join(LOCAL_SPARK, '.installed'));
   const sparkHome = ownSpark ? join(LOCAL_SPARK, 'home') : home;
   const command: Submission['command'] = [
-    sparkHome ? join(sparkHome, 'bin', 'spark-submit') : 'spark-submit',
+    submit_command ?? (sparkHome ? join(sparkHome, 'bin', 'spark-submit') : 'spark-submit'),
     ...['--master', master, '--deploy-mode', deployMode, '--name', applicationName(job)],
     ...Object.entries({ ...settings, ...conf }).flatMap(([key, value]) => ['--conf', `${key}=${value}`]),
     ...application,

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Config } from '../../config/schema.ts';
 import type { SparkSize } from '../../config/spark.ts';
 import { AisError, codeOf, messageOf, UsageError } from '../../support/errors.ts';
 import { parseCommandLine } from '../cli/parse.ts';
@@ -26,7 +27,8 @@ class SubmittedJobFailed extends AisError {
 }
 
 export async function submit(context: Context, flags: SubmitFlags, operands: readonly string[]): Promise<void> {
-  const { config, log, signal } = context;
+  const { log, signal } = context;
+  const config = withConfFlags(context.config, flags);
   // Wrong flags should fail here, not after Spark has started.
   const job = parseCommandLine(jobs, operands, {}, context.print)?.command as Job | undefined;
   if (!job) return;
@@ -68,6 +70,18 @@ export async function submit(context: Context, flags: SubmitFlags, operands: rea
   } finally {
     if (!keepFolder) await rm(folder, { recursive: true, force: true });
   }
+}
+
+/** A size that a flag gives beats the same setting in the config's `spark.conf`, and `--conf` beats both. */
+function withConfFlags(config: Config, flags: SubmitFlags): Config {
+  const sizes: Record<string, unknown> = {
+    'spark.driver.memory': flags.driverMemory,
+    'spark.executor.instances': flags.executorInstances,
+    'spark.executor.memory': flags.executorMemory,
+    'spark.executor.cores': flags.executorCores,
+  };
+  const configured = Object.entries(config.spark.conf).filter(([key]) => sizes[key] === undefined);
+  return { ...config, spark: { ...config.spark, conf: { ...Object.fromEntries(configured), ...flags.conf } } };
 }
 
 /** Flags beat the job's own size in the config, which beats the general one. */

@@ -15,7 +15,7 @@ function bronzeJob(name: string, topic: string, output: TableDefinition, ...alia
     ...{ name, aliases, output },
     summary: `load the Kafka topic ${topic} into bronze`,
     topic: () => topic,
-    open: async () => (await import('./bronze.ts')).bronzeHandler(output),
+    open: async ({ config }) => (await import('./bronze.ts')).bronzeHandler(output, config.locations),
   });
   return { ...job, topic };
 }

@@ -1,9 +1,11 @@
-import { identifier, selectList, sqlType } from '../../lakehouse/sql.ts';
+import type { Location } from '../../config/location.ts';
+import { cast, identifier, selectList, sqlType } from '../../lakehouse/sql.ts';
 import { type ColumnType, dataTypeOf, isNullable, type TableDefinition } from '../../lakehouse/table-definition.ts';
 import { writeTable } from '../../lakehouse/write.ts';
 import { mapValues } from '../../support/collections.ts';
 import { DATA_KINDS } from '../../tables/air-quality.ts';
 import type { StreamHandler } from './define.ts';
+import { convertedColumns, limitFaults, rowFaults } from './row-faults.ts';
 
 /** What a producer may leave out. */
 const DEFAULTS: Readonly<Record<string, string>> = { ingested_at: 'appended_at', data_kind: "'measured'" };
@@ -35,21 +37,28 @@ function faultsOf(name: string, type: ColumnType, { time }: TableDefinition): [s
 }
 
 /** A message is a row as JSON. As in a direct write, the later of two wins and a null never replaces a value. */
-export function bronzeHandler(definition: TableDefinition): StreamHandler {
+export function bronzeHandler(definition: TableDefinition, locations: readonly Location[]): StreamHandler {
   const { columns, key } = definition;
   const typed = mapValues(columns, (type, name) => {
     const value = `TRY_CAST(given.${identifier(name)} AS ${sqlType(type)})`;
     return DEFAULTS[name] ? `coalesce(${value}, ${DEFAULTS[name]})` : value;
   });
-  const newest = mapValues(columns, (_, name) => {
+  const newest = mapValues(columns, (type, name) => {
     const column = identifier(name);
+    const derived = definition.derived?.[name];
+    if (derived) return cast(derived, type);
     return key.includes(name)
       ? column
       : `max_by(${column}, CASE WHEN ${column} IS NOT NULL THEN kafka_offset * 65536 + kafka_partition END)`;
   });
   const faults = Object.entries(columns).flatMap(([name, type]) => faultsOf(name, type, definition));
   return {
-    decoding: { fields: Object.keys(columns), columns: typed, faults: Object.fromEntries(faults) },
+    decoding: async () => ({
+      fields: Object.keys(columns),
+      columns: { ...typed, ...convertedColumns(definition) },
+      faults: { ...Object.fromEntries(faults), ...rowFaults(definition, locations) },
+      badValues: limitFaults(definition),
+    }),
     write: ({ engine, events, table, properties }) =>
       engine.stage(
         `SELECT ${selectList(newest)} FROM ${events} AS events GROUP BY ${key.map(identifier)}`,

@@ -16,6 +16,8 @@ export interface Batch {
   /** A relation with `kafka_partition`, `kafka_offset`, `appended_at` and the columns of `decoding`, for sound messages. */
   readonly events: string;
   readonly table: Table;
+  /** When work on it began, by `performance.now()`. */
+  readonly startedAt: number;
   /** The offsets after this batch. They must be committed together with its rows. */
   readonly properties: Readonly<Record<string, string>>;
 }
@@ -26,10 +28,13 @@ export interface Decoding {
   readonly columns: Readonly<Record<string, string>>;
   /** By reason: the condition, over the columns and `given`, that makes a message a dead letter. */
   readonly faults: Readonly<Record<string, string>>;
+  /** By column: a fault that costs only that value. The rest is loaded, and the message is a dead letter too. */
+  readonly badValues?: Readonly<Record<string, { readonly reason: string; readonly condition: string }>>;
 }
 
 export interface StreamHandler {
-  readonly decoding: Decoding;
+  /** It is asked anew for each batch. */
+  decoding(): Promise<Decoding>;
   /** Writes a batch, and returns log fields. It may see a batch again after a crash, and must then change nothing. */
   write(batch: Batch): Promise<Readonly<Record<string, number>>>;
   close?(): Promise<void>;

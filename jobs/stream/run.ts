@@ -127,9 +127,9 @@ async function commitBatch({ job, context, topic, handler }: Stream, all: string
   return withDecoded(
     context,
     engine,
-    { topic: topic.name, messages, decoding: handler.decoding },
+    { topic: topic.name, messages, decoding: await handler.decoding() },
     async ({ events, ...counts }) => {
-      const fields = await handler.write({ context, engine, events, table, properties });
+      const fields = await handler.write({ context, engine, events, table, properties, startedAt: started });
       const { input_count: read, dead_letter_count: dead } = counts;
       context.log[dead > 0 ? 'warn' : 'info'](
         'batch',

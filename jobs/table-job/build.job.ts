@@ -39,5 +39,8 @@ export const buildJob = defineJob({
     const { loadProgress } = await import('./progress.ts');
     const waits = hourly && (await loadProgress(trainingDatasetJob.declaration, context, flags.location)).isAsDeclared;
     await runSteps(waits ? steps.filter((job) => job !== trainingDatasetJob) : steps, context, flags);
+    if (!upTo && pipeline !== 'payments') {
+      await (await import('../forecast/production-features.ts')).buildProductionFeatures(context, flags);
+    }
   },
 });

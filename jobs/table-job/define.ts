@@ -34,14 +34,23 @@ export interface TableJobDeclaration {
   readonly preferring?: string;
   /** For a SELECT that drops repeats itself: its column that says how many rows each one stands for. */
   readonly copies?: string;
-  /** Every row depends on all the others, so a change recomputes them all, and a range chooses which exist. */
+  /** A row can depend on any other, so the inputs are read whole, and a change recomputes every row. */
   readonly wholeHistory?: boolean;
+  /**
+   * For a `wholeHistory` dataset: a range says which hours it is made from. Once a full build has made its rows they
+   * stay, and the range is recorded for their readers until the next build.
+   */
+  readonly rangeIsSample?: boolean;
+  /** A new row takes the place of one up to this much earlier, so a ranged run has to start that far back. @default 0 */
+  readonly rangeReachesBackHours?: number;
   /** It covers whatever locations its inputs have, also those that the config does not name. */
   readonly everyLocation?: boolean;
   /** By what must hold: a query over `result` for the rows that break it. */
   readonly assertions?: Readonly<Record<string, string>>;
   /** Further log fields: SQL aggregates over the output's rows, alone or in named groups. */
   measures?(config: Config): Readonly<Record<string, string | Readonly<Record<string, string>>>>;
+  /** Further log fields that follow from the config alone, so that a run with nothing to do has them too. */
+  logFields?(config: Config): Readonly<Record<string, string>>;
   /** Flags beyond the standard ones. The SELECT sees only the config, so each needs a `setting`. */
   readonly flags?: Flags;
   readonly workload?: Workload;
@@ -66,6 +75,11 @@ export interface TableJob extends Job<typeof tableJobFlags> {
 
 export function isTableJob(job: Job): job is TableJob {
   return 'declaration' in job && 'select' in (job.declaration as object);
+}
+
+/** Whether the dates of a backfill apply to the job. One that reads all history finds what changed by itself. */
+export function takesBackfillRange(job: Job): boolean {
+  return 'startDate' in job.flags && !(isTableJob(job) && job.declaration.wholeHistory);
 }
 
 export function defineTableJob(declaration: TableJobDeclaration): TableJob {

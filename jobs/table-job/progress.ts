@@ -21,9 +21,13 @@ interface Mark {
   /** A hash of the SQL and of the config that it depends on. */
   readonly definition: string;
   readonly snapshots: Readonly<Record<string, string | null>>;
+  /** The hours that readers are asked to take, in ISO 8601; see `rangeIsSample`. */
+  readonly sample?: { readonly from?: string; readonly to?: string };
 }
 
 export class Progress {
+  /** Whether the output may hold rows of a whole run for any location, also one whose mark was voided since. */
+  readonly hasWholeRun: boolean;
   private readonly definition: string;
   /** The property that a whole run for these locations sets. */
   private readonly property: string;
@@ -36,22 +40,38 @@ export class Progress {
     const everywhere = [PROGRESS_PREFIX, job.name, ...Object.values(job.variant?.(config) ?? {})].join('.');
     const isAll = !location || (!job.everyLocation && config.locations.length === 1);
     this.property = isAll ? everywhere : `${everywhere}@${location}`;
-    this.marks = new Map(
-      Object.entries(output?.metadata.properties ?? {})
-        .filter(([name, text]) => text && (name === everywhere || name.startsWith(`${everywhere}@`)))
-        .map(([name, text]) => [name, JSON.parse(text)]),
+    const stored = Object.entries(output?.metadata.properties ?? {}).filter(
+      ([name]) => name === everywhere || name.startsWith(`${everywhere}@`),
     );
+    this.hasWholeRun = stored.length > 0 && Number(output?.snapshot?.summary['total-records']) > 0;
+    this.marks = new Map(stored.filter(([, text]) => text).map(([name, text]) => [name, JSON.parse(text)]));
     this.mark = this.marks.get(this.property) ?? this.marks.get(everywhere);
   }
 
-  /** Whether a whole run made the output, and no run has cut it to a range since. */
+  /** Whether a whole run made the output for these locations. */
   get wasWhole(): boolean {
     return !!this.mark;
   }
 
   /** Whether that run had this SQL and config, so that at most the inputs have moved on. */
   get isAsDeclared(): boolean {
-    return this.mark?.definition === this.definition;
+    const isSampled = !!this.sample || this.covered.some(([, { sample }]) => sample);
+    return this.mark?.definition === this.definition && !isSampled;
+  }
+
+  get sample(): TimeRange | undefined {
+    const { from, to } = this.mark?.sample ?? {};
+    return this.mark?.sample && { from: from ? new Date(from) : undefined, to: to ? new Date(to) : undefined };
+  }
+
+  /** Whether the last whole run found a snapshot of this input. */
+  hasRead(alias: string): boolean {
+    return [...this.marks.values()].some(({ snapshots }) => snapshots[alias]);
+  }
+
+  /** The marks that a whole run for these locations takes the place of. */
+  private get covered(): [string, Mark][] {
+    return [...this.marks].filter(([name]) => name === this.property || name.startsWith(`${this.property}@`));
   }
 
   /** The output times that changes to the inputs can reach; nothing when the output is up to date. */
@@ -69,12 +89,15 @@ export class Progress {
 
   /**
    * The properties to commit with a run. A `partial` one leaves the marks true, unless it writes rows by another
-   * definition than theirs; one that `cuts` drops the rows outside its range.
+   * definition than theirs.
    */
-  after(run: 'whole' | 'partial' | 'cuts', inputs: readonly LoadedInput[]): Record<string, string> {
-    const untrue = [...this.marks].filter(([, { definition }]) => run === 'cuts' || definition !== this.definition);
+  after(run: 'whole' | 'partial', inputs: readonly LoadedInput[], sample?: TimeRange): Record<string, string> {
+    const untrue = [
+      ...[...this.marks].filter(([, { definition }]) => definition !== this.definition),
+      ...this.covered.filter(([, mark]) => run === 'whole' && (sample || mark.sample)),
+    ];
     const snapshots = inputs.map(({ alias, stored }) => [alias, stored?.snapshot?.['snapshot-id'].toString() ?? null]);
-    const mark: Mark = { definition: this.definition, snapshots: Object.fromEntries(snapshots) };
+    const mark = { definition: this.definition, snapshots: Object.fromEntries(snapshots), sample };
     return {
       ...Object.fromEntries(untrue.map(([name]) => [name, ''])),
       ...(run === 'whole' && { [this.property]: JSON.stringify(mark) }),

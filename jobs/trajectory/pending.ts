@@ -39,17 +39,24 @@ async function hoursIn(
   return new Set(rows.map(({ time }) => Number(time)));
 }
 
+export interface Pending {
+  readonly batches: readonly Batch[];
+  /** How many due ensembles had been run before. */
+  readonly doneCount: number;
+}
+
 export async function pendingBatches(
   context: Context,
   flags: FlagValues<typeof runFlags>,
   location: Location,
-): Promise<Batch[]> {
+): Promise<Pending> {
   const { config } = context;
   const range = chosenRange(flags);
   const here = { location_id: location.id };
   const files = await context.warehouse.read(arlFiles, here);
   const threshold = config.hysplit.pm25_trigger_threshold;
   const batches: Batch[] = [];
+  let doneCount = 0;
   for (const direction of files.length > 0 ? (['backward', 'forward'] as const) : []) {
     const hours = hoursOf(config, direction);
     if (hours === 0) continue;
@@ -67,12 +74,13 @@ export async function pendingBatches(
           `model <> 'imported' AND (status <> 'failed' OR ${!range})`,
         );
     const block = (time: number): number => Math.floor(time / DAY_MS / DAYS_A_BATCH);
-    const pending = dueEnsembles(config, files, hours, polluted).filter(
-      ({ time }) =>
-        !done.has(time) && isIn(new Date(time), range ?? {}) && block(time) % flags.shardCount === flags.shardIndex,
+    const due = dueEnsembles(config, files, hours, polluted).filter(
+      ({ time }) => isIn(new Date(time), range ?? {}) && block(time) % flags.shardCount === flags.shardIndex,
     );
+    const pending = due.filter(({ time }) => !done.has(time));
+    doneCount += due.length - pending.length;
     for (const ensembles of groupBy(pending, ({ time, met }) => `${block(time)} ${met[0]?.arl_path}`).values())
       batches.push({ location, direction, ensembles });
   }
-  return batches;
+  return { batches, doneCount };
 }

@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { posix } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import type { Table } from '../../lakehouse/iceberg/table.ts';
+import { readTable } from '../../lakehouse/warehouse.ts';
 import { type NewRow, writeRows } from '../../lakehouse/write-rows.ts';
 import { mapConcurrently } from '../../support/collections.ts';
 import { UsageError } from '../../support/errors.ts';
@@ -31,8 +33,12 @@ export async function runTrajectories(context: Context, flags: RunFlags): Promis
   const { config, log } = context;
   if (flags.shardIndex >= flags.shardCount) throw new UsageError('--shard-index must be under --shard-count.');
   const batches: Batch[] = [];
-  for (const location of locationsOrAll(config, flags))
-    batches.push(...(await pendingBatches(context, flags, location)));
+  let doneCount = 0;
+  for (const location of locationsOrAll(config, flags)) {
+    const pending = await pendingBatches(context, flags, location);
+    batches.push(...pending.batches);
+    doneCount += pending.doneCount;
+  }
   const threads = Math.min(config.hysplit.threads ?? availableParallelism(), batches.length);
   const counts = { output_count: 0, error_count: 0, ended_early_count: 0 };
   const errors = new Set<string>();
@@ -51,7 +57,7 @@ export async function runTrajectories(context: Context, flags: RunFlags): Promis
     input_count: times.length,
     ...counts,
     trajectory_count: counts.output_count,
-    duplicate_count: 0,
+    duplicate_count: doneCount,
     min_time,
     max_time,
     dry_run: flags.dryRun,
@@ -153,9 +159,16 @@ async function runBatch(
     model: [OWN_MODEL, 'hysplit'],
     init_time: ensembles.map(({ time }) => new Date(time)),
   };
-  await writeRows({ warehouse, engine: await context.embedded() }, trajectoryRuns, runs.flat(), {
-    mode: 'replace',
-    scope,
-  });
+  // A wrong setting makes every path fail, and must not cost the runs that had succeeded.
+  const keepingSuccesses = async (table: Table): Promise<Run[]> => {
+    const failed = runs.flat().filter(({ status }) => status === 'failed');
+    if (failed.length === 0) return runs.flat();
+    const init_time = failed.map((run) => run.init_time);
+    const kept = await readTable(table, trajectoryRuns, { ...scope, init_time, status: ['success', 'ended_early'] });
+    const keptTimes = new Set(kept.map((run) => Number(run.init_time)));
+    return [...kept, ...runs.flat().filter((run) => !keptTimes.has(Number(run.init_time)))];
+  };
+  const target = { warehouse, engine: await context.embedded() };
+  await writeRows(target, trajectoryRuns, keepingSuccesses, { mode: 'replace', scope });
   return runs.flat();
 }

@@ -21,9 +21,23 @@ export interface NewTable {
 
 /** Knows each table's current version. `create` and `commit` throw `CommitConflict` when another writer came first. */
 export interface Catalog {
+  /** Throws `OwnedByAnotherCatalog` for a table that lies at its location but is not this catalog's. */
   load(name: string): Promise<TableVersion | undefined>;
   create(name: string, table: NewTable): Promise<TableVersion>;
   commit(base: TableVersion, updates: readonly TableUpdate[]): Promise<TableVersion>;
+  /** Takes over a table of another catalog at this version. No data file is moved. */
+  register(version: TableVersion): Promise<TableVersion>;
+}
+
+/** Two catalogs on one folder would each take the other's files for orphans. */
+export class OwnedByAnotherCatalog extends AisError {
+  constructor(table: string, location: string, owner: 'hadoop' | 'rest') {
+    const remedy =
+      owner === 'hadoop'
+        ? 'the Hadoop catalog; run "ais ensure-iceberg" to register it with the REST catalog, or unset ICEBERG_CATALOG_URI'
+        : 'a REST catalog that is not the configured one; set ICEBERG_CATALOG_URI to it, or move its tables with "ais ensure-iceberg --from-catalog URI"';
+    super(`Table ${table} exists at ${location} and belongs to ${remedy}.`);
+  }
 }
 
 export class CommitConflict extends AisError {

@@ -70,6 +70,11 @@ export async function commitFiles(table: Table, change: FileChange): Promise<Tab
   return table.commit(updates);
 }
 
+/** Gives the manifests of a table that was moved or copied their new paths, which other engines need. */
+export async function relocate(table: Table): Promise<Table> {
+  return table.moved ? commitFiles(table, { added: [], removed: [], sameRows: true }) : table;
+}
+
 /** Keeps the manifests that the change does not touch, rewrites the others, and adds one for the new files. */
 async function nextManifests(
   table: Table,

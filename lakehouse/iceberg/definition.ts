@@ -36,8 +36,19 @@ export function newTable({ columns, partitionBy = [], description }: TableDefini
   };
 }
 
+/** A table without the key's columns is someone else's, and a setting names it by mistake. */
+export function checkHasKey(metadata: TableMetadata, { name, key }: TableDefinition): void {
+  const absent = key.find((column) => !currentSchema(metadata).fields.some((field) => field.name === column));
+  if (!absent) return;
+  throw new AisError(
+    `The table at ${metadata.location} has no column ${absent}, so it is not AIS's ${name}; check "tables" in the config, or use another warehouse.`,
+  );
+}
+
 /** The updates that add the columns a table lacks. Columns that only the table has are left alone. */
-export function addMissingColumns(metadata: TableMetadata, { name, columns }: TableDefinition): TableUpdate[] {
+export function addMissingColumns(metadata: TableMetadata, definition: TableDefinition): TableUpdate[] {
+  checkHasKey(metadata, definition);
+  const { name, columns } = definition;
   const schema = currentSchema(metadata);
   const missing = Object.entries(columns).filter(([column, type]) => {
     const field = schema.fields.find((candidate) => candidate.name === column);

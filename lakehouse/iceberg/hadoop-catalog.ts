@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { AisError, messageOf } from '../../support/errors.ts';
-import type { Storage } from '../storage/storage.ts';
-import { type Catalog, CommitConflict, type NewTable, type TableVersion } from './catalog.ts';
+import { localPath, type Storage } from '../storage/storage.ts';
+import { type Catalog, CommitConflict, type NewTable, OwnedByAnotherCatalog, type TableVersion } from './catalog.ts';
 import { icebergJson, parseIcebergJson, type TableMetadata } from './metadata.ts';
-import { applyUpdates, type TableUpdate } from './updates.ts';
+import { CATALOG_KIND, hadoopVersionOf, isMetadataFile, metadataFilesAt, tableLocation } from './metadata-files.ts';
+import { applyUpdates, handOverTo, type TableUpdate } from './updates.ts';
 
 const METADATA_LOG_LENGTH = 20;
-const VERSION_FILE = /(?:^|\/)v(\d+)(\.gz)?\.metadata\.json$/;
 
 /** Tables at `WAREHOUSE/namespace/table`. A commit is the exclusive creation of `metadata/vN.metadata.json`. */
 export class HadoopCatalog implements Catalog {
@@ -21,6 +21,16 @@ export class HadoopCatalog implements Catalog {
   }
 
   async load(name: string): Promise<TableVersion | undefined> {
+    const version = await this.loadLastOwn(name);
+    const isHandedOver = version
+      ? version.metadata.properties?.[CATALOG_KIND] === 'rest'
+      : await this.hasRestMetadata(name);
+    if (isHandedOver) throw new OwnedByAnotherCatalog(name, this.locationOf(name), 'rest');
+    return version;
+  }
+
+  /** The last version that this catalog committed, even if that one handed the table to a REST catalog. */
+  async loadLastOwn(name: string): Promise<TableVersion | undefined> {
     const version = await this.currentVersion(name);
     if (version === 0) return undefined;
     const metadataLocation = this.versionFile(name, version);
@@ -56,12 +66,27 @@ export class HadoopCatalog implements Catalog {
     });
   }
 
-  commit({ name, metadata, metadataLocation }: TableVersion, updates: readonly TableUpdate[]): Promise<TableVersion> {
-    const previous = { 'metadata-file': metadataLocation, 'timestamp-ms': metadata['last-updated-ms'] };
-    return this.publish(name, versionOf(metadataLocation) + 1, {
-      ...applyUpdates(metadata, updates),
-      'metadata-log': [...(metadata['metadata-log'] ?? []), previous].slice(-METADATA_LOG_LENGTH),
-    });
+  commit(base: TableVersion, updates: readonly TableUpdate[]): Promise<TableVersion> {
+    return this.publish(base.name, hadoopVersionOf(base.metadataLocation) + 1, successorOf(base, updates));
+  }
+
+  async register(version: TableVersion): Promise<TableVersion> {
+    const { name, location } = version;
+    if (localPath(location) !== localPath(this.locationOf(name))) {
+      throw new AisError(
+        `Table ${name} lies at ${location}, and the Hadoop catalog needs it at ${this.locationOf(name)}; check ICEBERG_WAREHOUSE.`,
+      );
+    }
+    return this.publish(name, (await this.currentVersion(name)) + 1, successorOf(version, [handOverTo('hadoop')]));
+  }
+
+  /** Whether a REST catalog has committed to the table's folder; with `since`, after that version was written. */
+  async hasRestMetadata(name: string, since?: TableVersion): Promise<boolean> {
+    const files = await this.storage.list(`${this.locationOf(name)}/metadata`);
+    const start = files.find((file) => since?.metadataLocation.endsWith(`/${file.name}`))?.modified ?? new Date(0);
+    return files.some(
+      (file) => isMetadataFile(file.name) && !hadoopVersionOf(file.name) && Number(file.modified) >= Number(start),
+    );
   }
 
   private async publish(name: string, version: number, metadata: TableMetadata): Promise<TableVersion> {
@@ -78,8 +103,8 @@ export class HadoopCatalog implements Catalog {
   private async currentVersion(name: string): Promise<number> {
     let version = Number(String(await this.storage.read(this.hintFile(name))));
     if (!(version > 0 && (await this.storage.exists(this.versionFile(name, version))))) {
-      const files = (await this.storage.list(`${this.locationOf(name)}/metadata`)).map((entry) => entry.name);
-      version = files.reduce((newest, file) => Math.max(newest, versionOf(file)), 0);
+      const files = await metadataFilesAt(this.storage, this.locationOf(name));
+      version = files.reduce((newest, file) => Math.max(newest, hadoopVersionOf(file)), 0);
       if (files.includes(`v${version}.gz.metadata.json`)) {
         throw new AisError(
           `Table ${name} has gzip-compressed metadata, which AIS cannot read; set write.metadata.compression-codec to none on it.`,
@@ -91,7 +116,7 @@ export class HadoopCatalog implements Catalog {
   }
 
   private locationOf(name: string): string {
-    return `${this.warehouse}/${name.replaceAll('.', '/')}`;
+    return tableLocation(this.warehouse, name);
   }
 
   private versionFile(name: string, version: number): string {
@@ -103,6 +128,10 @@ export class HadoopCatalog implements Catalog {
   }
 }
 
-function versionOf(file: string): number {
-  return Number(VERSION_FILE.exec(file)?.[1] ?? 0);
+function successorOf({ metadata, metadataLocation }: TableVersion, updates: readonly TableUpdate[]): TableMetadata {
+  const previous = { 'metadata-file': metadataLocation, 'timestamp-ms': metadata['last-updated-ms'] };
+  return {
+    ...applyUpdates(metadata, updates),
+    'metadata-log': [...(metadata['metadata-log'] ?? []), previous].slice(-METADATA_LOG_LENGTH),
+  };
 }

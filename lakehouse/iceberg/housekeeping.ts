@@ -1,6 +1,10 @@
-import { mapConcurrently } from '../../support/collections.ts';
+import { groupBy, mapConcurrently } from '../../support/collections.ts';
 import { commitFiles } from './commit-files.ts';
-import type { Table } from './table.ts';
+import { checkNoForeignMetadata } from './foreign-metadata.ts';
+import { isMetadataFile } from './metadata-files.ts';
+import type { LiveFile, Table } from './table.ts';
+
+const SMALL_FILE_BYTES = 16n << 20n;
 
 /** Only what an Iceberg writer leaves behind, with Hadoop's checksums of it. Anything else is someone's own. */
 const REMOVABLE = /^\.?(.+\.(?:parquet|avro|tmp|metadata\.json))(?:\.crc)?$/;
@@ -26,21 +30,55 @@ export function expiredSnapshots(table: Table, before: Date): bigint[] {
   );
 }
 
-/** The files that no snapshot needs, of those written before `before`. A younger one may be about to be committed. */
-export async function orphanFiles(table: Table, before: Date): Promise<string[]> {
+interface StoredFile {
+  readonly uri: string;
+  /** Its name, or for a checksum that of the file which it belongs to. */
+  readonly name: string;
+  readonly modified: Date;
+}
+
+/** The files in a table's folders that an Iceberg writer made. It throws if some are another table's. */
+export async function ownFiles(table: Table): Promise<StoredFile[]> {
   if (!ownsFiles(table)) return [];
-  const filesIn = async (folder: string): Promise<{ uri: string; name: string }[]> => {
+  const filesIn = async (folder: string): Promise<StoredFile[]> => {
     const found = await mapConcurrently(await table.storage.list(folder), async ({ name, modified }) => {
       if (!modified) return filesIn(`${folder}/${name}`);
       const owner = REMOVABLE.exec(name)?.[1];
-      return owner && modified < before ? [{ uri: `${folder}/${name}`, name: owner }] : [];
+      return owner ? [{ uri: `${folder}/${name}`, name: owner, modified }] : [];
     });
     return found.flat();
   };
-  const old = [...(await filesIn(`${table.location}/data`)), ...(await filesIn(`${table.location}/metadata`))];
+  const files = [...(await filesIn(`${table.location}/data`)), ...(await filesIn(`${table.location}/metadata`))];
+  await checkNoForeignMetadata(await table.reload(), files.map(({ uri }) => uri).filter(isMetadataFile));
+  return files;
+}
+
+/**
+ * The files that no snapshot but the `expired` ones needs, of those written before `before`. A younger one may be
+ * about to be committed.
+ */
+export async function orphanFiles(
+  table: Table,
+  files: readonly StoredFile[],
+  before: Date,
+  expired: readonly bigint[],
+): Promise<string[]> {
+  const old = files.filter(({ modified }) => modified < before);
   // Loaded after the listing, so that it knows every commit that a listed file could belong to.
-  const needed = old.length > 0 ? await (await table.reload()).neededFileNames() : new Set();
+  const needed = old.length > 0 ? await (await table.reload()).neededFileNames(expired) : new Set();
   return old.filter(({ name }) => !needed.has(name)).map(({ uri }) => uri);
+}
+
+/** The small files, a list for each partition. A partition with several can be compacted. */
+export async function smallFiles(table: Table): Promise<LiveFile[][]> {
+  const small = (await table.files()).filter(
+    (file) => file.specId === table.metadata['default-spec-id'] && file.file_size_in_bytes < SMALL_FILE_BYTES,
+  );
+  return [...groupBy(small, ({ partition }) => Object.values(partition).join('\0')).values()];
+}
+
+export async function filesToCompact(table: Table): Promise<LiveFile[]> {
+  return (await smallFiles(table)).filter((files) => files.length > 1).flat();
 }
 
 /** Removes every row in one commit. They stay in the earlier snapshots until those expire. */

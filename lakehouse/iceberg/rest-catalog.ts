@@ -1,38 +1,55 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { StorageConfig } from '../../config/storage.ts';
 import { AisError } from '../../support/errors.ts';
 import { jsonOf, type Reply, request } from '../storage/http.ts';
-import { type Catalog, CommitConflict, type NewTable, type TableVersion } from './catalog.ts';
+import type { Storage } from '../storage/storage.ts';
+import { type Catalog, CommitConflict, type NewTable, OwnedByAnotherCatalog, type TableVersion } from './catalog.ts';
 import { findSnapshot, icebergJson, parseIcebergJson, type TableMetadata } from './metadata.ts';
-import type { TableUpdate } from './updates.ts';
+import { hadoopVersionOf, metadataFilesAt, tableLocation } from './metadata-files.ts';
+import { handOverTo, type TableUpdate } from './updates.ts';
 
 const NOT_FOUND = 404;
 const CONFLICT = 409;
+const CREATION_MS = 2000;
 
 /** Iceberg's REST catalog protocol. The server keeps the metadata; we still write data files and manifests. */
 export class RestCatalog implements Catalog {
   private readonly config: StorageConfig;
+  private readonly storage: Storage;
   private readonly uri: string;
   private readonly token: string | undefined;
   private prefix: string | undefined;
 
-  constructor(uri: string, config: StorageConfig, token?: string) {
+  constructor(uri: string, config: StorageConfig, storage: Storage, token?: string) {
+    this.storage = storage;
     this.uri = uri.replace(/\/+$/, '');
     this.config = config;
     this.token = token;
   }
 
+  /** A server need not check that a new table's location is empty, so we look there ourselves. */
   async load(name: string): Promise<TableVersion | undefined> {
+    const registered = await this.loadRegistered(name);
+    if (registered) return registered;
+    const location = tableLocation(this.config.warehouse, name);
+    const files = await metadataFilesAt(this.storage, location);
+    if (files.length === 0) return undefined;
+    if (files.some(hadoopVersionOf)) throw new OwnedByAnotherCatalog(name, location, 'hadoop');
+    // The server writes a new table's first file a moment before it lists the table.
+    await sleep(CREATION_MS);
+    const created = await this.loadRegistered(name);
+    if (!created) throw new OwnedByAnotherCatalog(name, location, 'rest');
+    return created;
+  }
+
+  async loadRegistered(name: string): Promise<TableVersion | undefined> {
     const reply = await this.call(await this.tablePath(name), undefined, NOT_FOUND);
     return reply.status === NOT_FOUND ? undefined : versionFrom(name, reply);
   }
 
   async create(name: string, { schema, spec, properties }: NewTable): Promise<TableVersion> {
     const [namespace = '', table] = name.split('.');
-    const namespaces = `${await this.pathPrefix()}namespaces`;
-    if ((await this.call(`${namespaces}/${namespace}`, undefined, NOT_FOUND)).status === NOT_FOUND) {
-      await this.call(namespaces, { namespace: [namespace] }, CONFLICT);
-    }
-    const location = `${this.config.warehouse}/${namespace}/${table}`;
+    const location = tableLocation(this.config.warehouse, name);
     const body = {
       name: table,
       location,
@@ -40,7 +57,23 @@ export class RestCatalog implements Catalog {
       'partition-spec': spec,
       properties: { ...properties, 'format-version': '2' },
     };
-    return committed(name, await this.call(`${namespaces}/${namespace}/tables`, body, CONFLICT));
+    return committed(name, await this.call(`${await this.ensureNamespace(namespace)}/tables`, body, CONFLICT));
+  }
+
+  async register({ name, metadataLocation }: TableVersion): Promise<TableVersion> {
+    const [namespace = '', table] = name.split('.');
+    const body = { name: table, 'metadata-location': metadataLocation };
+    const registered = committed(
+      name,
+      await this.call(`${await this.ensureNamespace(namespace)}/register`, body, CONFLICT),
+    );
+    // Registering writes no file, and another catalog could take the table too until one shows that it is ours.
+    return this.commit(registered, [handOverTo('rest')]);
+  }
+
+  /** Drops the table from the catalog and leaves its files. */
+  async unregister(name: string): Promise<void> {
+    await this.call(`${await this.tablePath(name)}?purgeRequested=false`, undefined, NOT_FOUND, 'DELETE');
   }
 
   async commit({ name, metadata }: TableVersion, updates: readonly TableUpdate[]): Promise<TableVersion> {
@@ -52,6 +85,15 @@ export class RestCatalog implements Catalog {
       { type: 'assert-last-assigned-field-id', 'last-assigned-field-id': metadata['last-column-id'] },
     ];
     return committed(name, await this.call(await this.tablePath(name), { requirements, updates }, CONFLICT));
+  }
+
+  /** Returns its path. */
+  private async ensureNamespace(namespace: string): Promise<string> {
+    const namespaces = `${await this.pathPrefix()}namespaces`;
+    if ((await this.call(`${namespaces}/${namespace}`, undefined, NOT_FOUND)).status === NOT_FOUND) {
+      await this.call(namespaces, { namespace: [namespace] }, CONFLICT);
+    }
+    return `${namespaces}/${namespace}`;
   }
 
   private async tablePath(name: string): Promise<string> {
@@ -71,7 +113,7 @@ export class RestCatalog implements Catalog {
   }
 
   /** Never repeated: a commit whose answer was lost may have gone through. */
-  private async call(path: string, body?: object, expected?: number): Promise<Reply> {
+  private async call(path: string, body?: object, expected?: number, method = body ? 'POST' : 'GET'): Promise<Reply> {
     const service = {
       name: 'the REST catalog',
       variable: 'ICEBERG_CATALOG_URI',
@@ -79,7 +121,8 @@ export class RestCatalog implements Catalog {
     };
     const reply = await request(service, `${this.uri}/v1/${path}`, {
       headers: { 'content-type': 'application/json', ...(this.token && { authorization: `Bearer ${this.token}` }) },
-      ...(body && { method: 'POST', body: icebergJson(body) }),
+      method,
+      ...(body && { body: icebergJson(body) }),
     });
     if (reply.status < 300 || reply.status === expected) return reply;
     if (reply.status === 401 || reply.status === 403) {

@@ -33,8 +33,8 @@ export class Table {
   readonly fields: readonly Field[];
   readonly snapshot: Snapshot | undefined;
   readonly storage: Storage;
+  readonly version: TableVersion;
   private readonly catalog: Catalog;
-  private readonly version: TableVersion;
   private readonly avroFiles = new Map<string, Promise<unknown[]>>();
   private readonly earlierAvroFiles: ReadonlyMap<string, Promise<unknown[]>> | undefined;
 
@@ -141,11 +141,12 @@ export class Table {
     return bytes;
   }
 
-  /** The names, without folders, of every file that some snapshot of this version or its log needs. */
-  async neededFileNames(): Promise<Set<string>> {
+  /** The names, without folders, of every file that this version's log or a snapshot other than `expired` needs. */
+  async neededFileNames(expired: readonly bigint[] = []): Promise<Set<string>> {
     const log = this.metadata['metadata-log'] ?? [];
     const paths = new Set([this.version.metadataLocation, ...log.map((entry) => entry['metadata-file'])]);
-    await mapConcurrently(this.metadata.snapshots ?? [], async (snapshot) => {
+    const snapshots = (this.metadata.snapshots ?? []).filter((snapshot) => !expired.includes(snapshot['snapshot-id']));
+    await mapConcurrently(snapshots, async (snapshot) => {
       const live = await this.manifests(snapshot);
       paths.add(snapshot['manifest-list']);
       for (const manifest of await this.readAvro<ManifestFile>(snapshot['manifest-list'])) {

@@ -1,4 +1,5 @@
 import type { Schema, Snapshot, TableMetadata } from './metadata.ts';
+import { CATALOG_KIND, HANDED_OVER_AT } from './metadata-files.ts';
 
 /** One change to a table's metadata, in the form that the REST catalog protocol gives it. */
 export type TableUpdate =
@@ -17,6 +18,10 @@ export type TableUpdate =
 
 /** In `set-current-schema`, the schema that the same commit added. */
 export const LAST_ADDED = -1;
+
+export function handOverTo(kind: 'hadoop' | 'rest'): TableUpdate {
+  return { action: 'set-properties', updates: { [CATALOG_KIND]: kind, [HANDED_OVER_AT]: String(Date.now()) } };
+}
 
 export function applyUpdates(metadata: TableMetadata, updates: readonly TableUpdate[]): TableMetadata {
   // Iceberg refuses a history that runs backwards, which a writer with a slow clock would make.

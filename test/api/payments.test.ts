@@ -3,6 +3,7 @@ import { baseApp } from '../../api/http.ts';
 import { addIngestRoutes } from '../../api/payments/ingest.ts';
 import { parseConfig } from '../../config/load.ts';
 import { createLogger } from '../../support/log.ts';
+import { riskScores } from '../../tables/payments-risk.ts';
 import { asReader, payment, paymentsCsv, SECRETS, signed } from '../support/payments.ts';
 import { startAis } from '../support/process.ts';
 import { Site } from '../support/site.ts';
@@ -113,6 +114,52 @@ describe('the read API', () => {
       code: 2,
       error: expect.stringMatching(/needs PAYMENTS_READ_TOKENS/),
     });
+  });
+
+  it('gives the failure rate of imported payments for any range, and their risk scores', async () => {
+    const site = new Site({}, SECRETS);
+    const statuses = ['failed', 'captured', 'captured', 'failed', 'captured', 'failed'];
+    await site.importText(
+      paymentsCsv(
+        statuses.map((status, index) => [12 * index, 'u', 'm1', 5, status]),
+        ',status',
+      ),
+    );
+    await site.run('build', '--up-to', 'payments-curated');
+    const score = (event_id, time, score) => ({
+      event_id,
+      event_time: new Date(time),
+      score,
+      model_version: 'v',
+      in_sample: false,
+      data_kind: 'simulated',
+      spark_processed_at: new Date(),
+    });
+    await site.write(riskScores, [
+      score('e1', '2024-01-01T12:00Z', 0.1),
+      score('e2', '2024-01-02', 0.9),
+      score('new', Date.now(), 0.8),
+    ]);
+    const { url } = await startAis(['payments-api', '--port', '0'], { env: site.env }).logged('listening');
+    const get = async (path) => (await fetch(`${url}/api/v1/${path}`, asReader)).json();
+    const counts = async (query) =>
+      (await get(`merchants/m1/failure-rate?${query}`)).failure_rates
+        .map(({ failed, total }) => `${failed}/${total}`)
+        .join();
+    const queries = [
+      '',
+      'from=2024-01-02',
+      'to=2024-01-02',
+      'from=2024-01-01T06:00Z&to=2024-01-03T06:00Z',
+      'from=2024-01-02T06:00Z&to=2024-01-02T18:00Z',
+      'from=2025-01-01',
+    ];
+    expect(await Promise.all(queries.map(counts))).toEqual(['3/6', '2/4', '1/3', '1/4', '1/1', '']);
+    expect((await get('risk-scores?to=2024-01-02')).risk_scores).toMatchObject([
+      { event_id: 'e2', merchant_id: 'm1', amount: '5.0000', is_high_risk: true },
+      { event_id: 'e1', is_high_risk: false },
+    ]);
+    expect(await (await fetch(`${url}/metrics`)).text()).toMatch(/scored{risk="high"} 1\n.*scored{risk="low"} 0\n/);
   });
 
   it('answers only with a token: windows, anomalies and rings', async () => {

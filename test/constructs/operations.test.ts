@@ -52,7 +52,7 @@ describe('Airflow', () => {
     });
     const tasks = JSON.parse(files['dags/ais_dags.json']).dags.flatMap((dag) => dag.tasks);
     const without = new Set(tasks.filter(({ flags }) => !flags.dry_run).map(({ id }) => id));
-    expect([...without]).toEqual(['check']);
+    expect([...without]).toEqual(['check-serving-features', 'check']);
   });
 
   it('refuses a schedule that it would ignore', () => {

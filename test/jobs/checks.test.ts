@@ -3,7 +3,7 @@ import { serveForecasts } from '../../api/serve.ts';
 import { createLogger } from '../../support/log.ts';
 import { addHours } from '../../support/time.ts';
 import { servingFeatures } from '../../tables/features.ts';
-import { modelRegistry } from '../../tables/models.ts';
+import { modelRegistry, modelRuns } from '../../tables/models.ts';
 import { forecastScores, predictions } from '../../tables/predictions.ts';
 import { Site } from '../support/site.ts';
 
@@ -100,6 +100,21 @@ describe.each([
     await damage(broken);
     expect(await check(broken, name)).toMatchObject({ code: 1, failure: { check: name, ...fields } });
   });
+});
+
+it('the check feature-null-ratio can fail for each of its features, as hours without a row count too', async () => {
+  const site = healthy.copy();
+  await site.remove(servingFeatures, { base_hour: { from: addHours(now, -12), to: addHours(now, -1) } });
+  const { findings } = await check(site, 'feature-null-ratio');
+  expect(findings).toMatchObject(Array(3).fill({ status: 'failed', null_ratio: 0.5 }));
+});
+
+it('the check connectivity fails for a warehouse or models that are not there', async () => {
+  const absent = new Site({ storage: { warehouse: 'not-mounted/warehouse' } });
+  expect((await check(absent, 'connectivity')).failure.message).toMatch(/does not exist; check ICEBERG_WAREHOUSE/);
+  const site = healthy.copy({ storage: { artifacts: 'elsewhere' } });
+  await site.alter(modelRuns, () => ({ model_path: '/gone/model.onnx' }));
+  expect((await check(site, 'connectivity')).failure).toMatchObject({ service: 'artifacts' });
 });
 
 it('the check api-readiness tells ready from not ready and from unreachable', async () => {

@@ -1,13 +1,14 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { loadModel } from '../../jobs/forecast/artifacts.ts';
 import { forecastWith } from '../../jobs/forecast/model.ts';
 import { forestOp } from '../../ml/onnx/forest.ts';
 import { DOUBLE, Graph, INPUT } from '../../ml/onnx/graph.ts';
+import { measurementsBronze } from '../../tables/air-quality.ts';
 import { servingFeatures, trainingDataset } from '../../tables/features.ts';
 import { modelRegistry, modelRuns } from '../../tables/models.ts';
-import { predictions, riskOf } from '../../tables/predictions.ts';
+import { forecastScores, predictions, riskOf } from '../../tables/predictions.ts';
 import { hanoi, hourlyCsv, paris, Site } from '../support/site.ts';
 
 const trained = new Site({ locations: [hanoi, paris] });
@@ -87,6 +88,23 @@ describe('train', () => {
     expect((await site.try('train', '--location', 'paris', '--dry-run')).logs[0].event).toBe('old_dataset');
     await site.run('training-dataset-gold', '--end-date', '2023-12-12');
     expect((await site.try('train')).error).toMatch(/import at least three weeks/);
+    expect(await newest()).toBe('2024-04-10T00:00:00Z');
+    await site.run('build', '--hourly');
+    expect((await site.run('train', '--dry-run')).logs[0].event).toBe('model_trained');
+  });
+
+  it('is not repeated every hour for a first model that the gate refuses, but after a week of new hours', async () => {
+    const site = trained.copy();
+    await site.alter(modelRuns, () => ({ mae: 99 }));
+    const cycleTrains = async (hours) => {
+      const rows = Array.from({ length: hours }, (_, hour) => [hour + 1, 40 + (hour % 7)]);
+      await site.importText(hourlyCsv('2024-04-10', 'pm25', rows), '--data-kind', 'simulated');
+      const { logs } = await site.try('run', '--location', 'hanoi');
+      return logs.some(({ event }) => event === 'model_trained');
+    };
+    expect(await cycleTrains(1)).toBe(false);
+    expect(await site.rows(modelRuns)).toHaveLength(6);
+    expect(await cycleTrains(200)).toBe(true);
   });
 
   it('says what to do about no data, and about too little', async () => {
@@ -194,6 +212,36 @@ describe('promote and rollback', () => {
     expect(await production(site)).toEqual([first, first, first]);
   });
 
+  it('refuse a change after which the models could not forecast, even by force', async () => {
+    const site = await promoted();
+    const core = ['--feature-set-name', 'hanoi_pm25_core_v1'];
+    await site.run('training-dataset-gold', ...core);
+    await site.run('train', ...core);
+    const expectRefused = async (args, cause) => {
+      const before = await production(site);
+      expect(await site.try(...args)).toMatchObject({ code: 1, error: expect.stringMatching(cause) });
+      expect(await production(site)).toEqual(before);
+    };
+    const promote = ['promote', '--latest', '--force'];
+    await expectRefused([...promote, '--horizon-hour', '12'], /could then not forecast.*mismatch/);
+    await expectRefused(promote, /no serving features of version hanoi_pm25_core_v1/);
+    await site.run('serving-features-gold', ...core);
+    site.env.FEATURE_VERSION = 'v9';
+    await expectRefused([...promote, '--feature-version', 'hanoi_pm25_core_v1'], /mismatch with v9/);
+    site.env.FEATURE_VERSION = 'hanoi_pm25_core_v1';
+    await site.run(...promote);
+    await expectRefused(['rollback'], /mismatch with hanoi_pm25_core_v1/);
+    // What the pods of a default config have.
+    Object.assign(site.env, { FEATURE_VERSION: 'pm25_v2', FEATURE_SET_NAME: 'pm25_v2' });
+    await expectRefused(['rollback', '--horizon-hour', '6'], /mismatch/);
+
+    await site.importText(hourlyCsv('2024-04-10', 'pm25', [[1, 40]]), '--data-kind', 'simulated');
+    for (const args of [['build', '--hourly'], ['predict']]) await site.run(...args);
+    expect(await site.rows(predictions)).toMatchObject([
+      { feature_version: 'hanoi_pm25_core_v1', base_hour: new Date('2024-04-10T01:00Z') },
+    ]);
+  });
+
   it('never leave a horizon without a production model', async () => {
     const site = await promoted();
     expect((await site.try('promote', '--model-run-id', first, '--status', 'archived')).error).toMatch(
@@ -279,6 +327,48 @@ describe('predict', () => {
     await site.run('promote', '--model-run-id', first, '--status', 'staging');
     await site.run('predict', '--model-status', 'staging');
     expect(await site.rows(predictions)).toMatchObject([{ model_version: first, model_status: 'production' }]);
+  });
+
+  it('keeps scoring what was served when a later model, which trained on those hours, backfills them', async () => {
+    const site = await promoted();
+    const april = ['predict', '--start-date', '2024-04-01', '--end-date', '2024-04-03'];
+    for (const args of [april, ['forecast-scores-gold']]) await site.run(...args);
+    const scores = await site.rows(forecastScores);
+    expect(scores).toHaveLength(3 * 72);
+    await site.importSimulated({ hours: 900, lastHour: new Date('2024-05-18') });
+    for (const args of [['build'], ['train'], ['promote', '--latest', '--force'], april]) await site.run(...args);
+    expect(await site.rows(predictions, { model_status: 'production', in_sample: true })).toHaveLength(72);
+    await site.run('forecast-scores-gold');
+    expect(await site.rows(forecastScores)).toEqual(scores);
+  });
+
+  it('never replaces a forecast that was made in time by one with hindsight', async () => {
+    const site = await promoted();
+    onTestFinished(() => vi.useRealTimers());
+    vi.setSystemTime('2024-04-10T00:20Z');
+    await site.run('predict');
+    const served = await site.rows(predictions);
+    vi.setSystemTime('2024-04-12');
+    await site.alter(servingFeatures, (row) => ({ log_level: row.log_level + 1 }));
+    const backfill = ['predict', '--base-hour', '2024-04-10'];
+    for (const args of [backfill, ['predict'], ['promote', '--latest', '--force'], backfill]) await site.run(...args);
+    expect(await site.rows(predictions, { model_status: 'production' })).toEqual(served);
+    expect(await site.rows(predictions, { model_version: second })).toMatchObject([{ served: false }]);
+  });
+
+  it('passes over a stored hour that is dated in the future, and so do the checks', async () => {
+    const site = await promoted();
+    const [row] = await site.warehouse.read(measurementsBronze);
+    await site.write(measurementsBronze, [{ ...row, hour: new Date('2099-01-01') }]);
+    for (const args of [['build', '--hourly'], ['predict']]) await site.run(...args);
+    expect(await site.rows(predictions)).toMatchObject([{ base_hour: new Date('2024-04-10') }]);
+    await site.run('predict', '--base-hour', '2099-01-01');
+    for (const name of ['serving-freshness', 'prediction-freshness']) {
+      expect((await site.try('check', '--check', name)).logs[0]).toMatchObject({
+        status: 'failed',
+        latest_base_hour: '2024-04-10T00:00:00Z',
+      });
+    }
   });
 
   it('serves the other cities when one fails', async () => {

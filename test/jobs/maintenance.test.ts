@@ -23,6 +23,7 @@ describe('maintenance', () => {
     const rows = await site.rows(measurementsBronze);
     const data = join(site.folder, 'warehouse/air_quality/openaq_hourly_bronze/data');
     for (const name of ['lost.parquet', 'notes.txt']) writeFileSync(join(data, name), '');
+    expect(await maintain(site, '--dry-run')).toMatchObject({ compacted_file_count: 6 });
     expect(await maintain(site)).toMatchObject({
       compacted_file_count: 6,
       expired_snapshot_count: 0,
@@ -33,9 +34,11 @@ describe('maintenance', () => {
     expect(existsSync(join(data, 'lost.parquet'))).toBe(false);
     daysLater(2);
     const before = site.files();
-    expect(await maintain(site, '--dry-run')).toMatchObject({ expired_snapshot_count: 22 });
+    const dry = await maintain(site, '--dry-run');
+    expect(dry).toMatchObject({ expired_snapshot_count: 22 });
     expect(site.files()).toEqual(before);
-    await maintain(site);
+    // The commit that expires them also pushes one metadata file out of the log.
+    expect(await maintain(site)).toMatchObject({ removed_file_count: dry.removed_file_count + 1 });
     const kept = (ending) =>
       site.files().filter((name) => name.includes('hourly_bronze') && name.endsWith(ending)).length;
     expect(['.parquet', '.metadata.json', 'notes.txt'].map(kept)).toEqual([1, 21, 1]);
@@ -74,6 +77,14 @@ it('reset needs --yes, spares bronze, and is undone by a build', async () => {
   const rows = await site.rows(citySilver);
   expect(await site.try('reset')).toMatchObject({ code: 2, stdout: expect.stringContaining(citySilver.name) });
   expect(await site.rows(citySilver)).toEqual(rows);
+  const expiring = site.copy();
+  await expiring.importText(hourlyCsv('2024-01-01', 'pm25', [[0, 77]]));
+  await expiring.run('build', '--up-to', 'city-silver');
+  daysLater(4);
+  expiring.env.RESET_EXPIRE_SNAPSHOTS = 'true';
+  const { logs } = await expiring.run('reset', '--yes', '--table', citySilver.name);
+  expect(logs.at(-1)).toMatchObject({ expired_snapshot_count: 2 });
+  vi.useRealTimers();
   await site.run('reset', '--yes');
   expect(await site.rows(citySilver)).toEqual([]);
   await site.run('build', '--up-to', 'city-silver');

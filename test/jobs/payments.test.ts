@@ -1,6 +1,6 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ringMembers } from '../../jobs/payments/generate.ts';
 import { setAsideRows } from '../../tables/ingest.ts';
 import { tokenOf } from '../../tables/payment-tokens.ts';
@@ -68,6 +68,73 @@ describe('the batch layer', () => {
       inserted_count: 0,
       deleted_count: 0,
     });
+  });
+
+  it("keeps a payment's last status, whatever the order of its events and builds", async () => {
+    const site = new Site({}, SECRETS);
+    const csv = (...lines) =>
+      ['event_id,event_time,status,user_id,merchant_id,amount', ...lines.map((line) => `${line},u,m,5`)].join('\n');
+    await site.importText(
+      csv('a,2024-01-01T10:00Z,authorized', 'b,2024-01-02T11:00Z,failed', 'b,2024-01-02T10:00Z,authorized'),
+    );
+    await site.run('build', '--up-to', 'payments-curated');
+    await site.importText(
+      csv('a,2024-01-04T10:00Z,captured', 'c,2024-01-05T00:00Z,captured', 'c,2024-01-05T00:00Z,authorized'),
+    );
+    await site.run('payments-silver', '--start-date', '2024-01-04');
+    expect(await site.rows(paymentsSilver)).toHaveLength(3);
+    await site.run('payments-build');
+    expect((await site.rows(riskFeatures))[0], 'scored as it was first seen').toMatchObject({
+      event_id: 'a',
+      event_time: new Date('2024-01-01T10:00Z'),
+    });
+    expect(await site.rows(paymentEvents)).toHaveLength(6);
+    expect(await site.rows(paymentsSilver)).toMatchObject([
+      { event_id: 'a', status: 'captured', rolling_amt_10: '10.0000' },
+      { event_id: 'b', status: 'failed', rolling_amt_10: '5.0000' },
+      { event_id: 'c', status: 'captured' },
+    ]);
+    expect(await site.rows(curatedPayments, { status: 'authorized', cnt: 1 })).toEqual([]);
+  });
+
+  it('does not take an unfinished day for a drop, even when a wrong clock has dated a payment tomorrow', async () => {
+    const site = new Site({}, SECRETS);
+    onTestFinished(() => vi.useRealTimers());
+    vi.setSystemTime('2024-01-08T03:00Z');
+    await site.importText(paymentsCsv(Array.from({ length: 7 * 24 + 3 }, (_, hour) => [hour, 'u', 'm', 10])));
+    const [row] = await site.warehouse.read(paymentEvents);
+    const later = (day) =>
+      site.write(paymentEvents, [{ ...row, event_id: day, merchant_id: 'other', event_time: new Date(day) }]);
+    const lastDay = async () => {
+      await site.run('build', '--up-to', 'payments-daily-series');
+      return (await site.rows(dailySeries, { merchant_id: 'm', dt: new Date('2024-01-08') }))[0];
+    };
+    await later('2024-01-10');
+    expect(await lastDay()).toMatchObject({ sum_amt: '30.0000', z: null, is_anomaly: false });
+    vi.setSystemTime('2024-01-09T01:00Z');
+    await later('2024-01-09');
+    expect(await lastDay()).toMatchObject({ is_day_over: true, is_anomaly: true });
+  });
+
+  it('builds its tables while Kafka is down, and then fails', async () => {
+    const site = new Site({ kafka: { bootstrap_servers: '127.0.0.1:1', timeout_seconds: 0.1 } }, SECRETS);
+    await site.importText(paymentsCsv([[0, 'u', 'm', 1]]));
+    expect(await site.try('payments-build')).toMatchObject({ code: 1, error: expect.stringMatching(/Kafka at/) });
+    expect(await site.rows(riskFeatures)).toHaveLength(1);
+  });
+
+  it("takes an import's key for that of events without a key check only when a user shows it", async () => {
+    const site = new Site({}, SECRETS);
+    await site.importText(paymentsCsv([[0, 'u', 'm', 1]]));
+    rmSync(join(site.folder, 'warehouse/keys'), { recursive: true });
+    const importAs = (key, user, ...flags) => {
+      const copy = site.copy();
+      copy.env.PAYMENTS_TOKEN_KEY = key;
+      return copy.try('import', copy.file('p.csv', paymentsCsv([[1, user, 'm', 1]])), ...flags);
+    };
+    expect((await importAs('another', 'u')).error).toMatch(/may be stored under another key/);
+    expect((await importAs(SECRETS.PAYMENTS_TOKEN_KEY, 'u')).code).toBe(0);
+    expect((await importAs(SECRETS.PAYMENTS_TOKEN_KEY, 'new', '--same-token-key')).code).toBe(0);
   });
 
   it('sets a day against the seven before it, in which a day without sales is zero', async () => {
@@ -202,6 +269,13 @@ describe('simulated payments', () => {
     );
     expect(found.sort()).toEqual(planted.sort());
     expect(rings[0].data_kind).toBe('simulated');
+  });
+
+  it('keep their risk features through a run for some dates', async () => {
+    const day = new Date(Date.now() - 5 * 86_400_000).toISOString().slice(0, 10);
+    const { logs } = await site.copy().run('payments-risk-features', '--start-date', day, '--end-date', day);
+    expect(logs[0]).toMatchObject({ inserted_count: 0, updated_count: 0, deleted_count: 0 });
+    expect(logs[0].min_time.slice(0, 10)).toBe(day);
   });
 
   it('train a risk model that is promoted, scores, and rolls back', async () => {

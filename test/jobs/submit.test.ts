@@ -82,6 +82,20 @@ describe('ais submit --print', () => {
     });
   });
 
+  it("takes spark-submit's own flags and SPARK_SUBMIT, which beat the config", async () => {
+    const configured = { 'spark.executor.instances': 9, 'spark.sql.adaptive.enabled': false, 'spark.kept': 'a' };
+    const site = new Site({ spark: { conf: configured } }, { ...env, SPARK_SUBMIT: '/opt/own/submit' });
+    const flags = '--num-executors 5 --executor-memory 4G --conf spark.sql.adaptive.enabled=true --conf spark.own=a=b';
+    const { conf, words } = await printed(site, 'build', '--master', 'yarn', ...flags.split(' '));
+    expect(conf).toMatchObject({
+      'spark.executor.instances': '5',
+      'spark.sql.adaptive.enabled': 'true',
+      'spark.own': 'a=b',
+      'spark.kept': 'a',
+    });
+    expect([words[0], ...words.slice(-3)]).toEqual(['/opt/own/submit', 'build', '--engine', 'spark']);
+  });
+
   it('gives pods their secrets by reference only', async () => {
     const secrets = { AWS_SECRET_ACCESS_KEY: 'hunter2', ICEBERG_CATALOG_TOKEN: 'hunter2' };
     const site = new Site(
@@ -116,6 +130,7 @@ describe('ais submit --print', () => {
 
   it.each([
     [['submit', 'train'], {}, /train does not run on Spark/],
+    [['submit', 'build', '--conf', 'spark.my.password=x'], {}, /give a secret by variable/],
     [['submit', 'build', '--fast'], {}, /Unknown option '--fast'/],
     [['submit', 'build'], { ICEBERG_WAREHOUSE: 's3://lake/w' }, /Hadoop catalog on S3.*rename.*REST catalog/],
     [['build', '--engine', 'spark'], { ICEBERG_WAREHOUSE: 's3://lake/w' }, /Hadoop catalog on S3/],

@@ -84,8 +84,9 @@ describe('build', () => {
     expect((await site.rows(masterFeatures)).every((row) => row.hour_of_day === row.hour.getUTCHours())).toBe(true);
   });
 
-  it('makes a dataset of the range alone, until the next build', async () => {
+  it('makes a dataset that no build has made of the range alone, until the next build', async () => {
     const site = full.copy();
+    await site.run('reset', '--table', trainingDataset.name, '--yes');
     await site.run('training-dataset-gold', '--start-date', '2024-01-01');
     expect((await site.rows(trainingDataset))[0].hour).toEqual(new Date('2024-01-01'));
     await site.run('build');

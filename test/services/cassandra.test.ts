@@ -38,6 +38,11 @@ it('the serving tables follow bronze, and the reconcile job finds and mends what
   await copy('cassandra-openaq');
   expect(await keyspace.select(openAqServing, day)).toEqual([]);
   await site.run('reconcile-serving');
+
+  const wrong = new Site(site.settings);
+  await wrong.importSimulated({ hours: 2 });
+  expect((await wrong.try('cassandra-openaq')).error).toMatch(/copy of another warehouse's table/);
+  await site.run('reconcile-serving');
 });
 
 it('a Cassandra that is away is one sentence', async () => {

@@ -47,6 +47,19 @@ it('every table job gives the same rows on DuckDB and on Spark', async () => {
   await expectSameOnBoth(buildSteps, true);
 });
 
+it('a ranged run of any table job changes no row that the full build made', async () => {
+  const changed = [];
+  for (const job of buildSteps.filter(isTableJob)) {
+    // The SQL is the same on both, so Spark only runs the jobs whose range differs from what they read.
+    for (const engine of job.declaration.wholeHistory && job.writes[0].time ? ['duckdb', 'spark'] : ['duckdb']) {
+      const range = ['--start-date', '2024-03-30', '--end', '2024-03-31T13:00Z', '--engine', engine];
+      const log = (await sites[engine].run(job.name, ...range)).logs.at(-1);
+      if (log.inserted_count + log.updated_count + log.deleted_count !== 0) changed.push(`${job.name} on ${engine}`);
+    }
+  }
+  expect(changed).toEqual([]);
+});
+
 it('and after a change that inserts, updates and deletes rows, and a forecast from them has its whole attribution', async () => {
   for (const site of Object.values(sites)) {
     await importAwkwardInput(site, { lastHour: new Date('2024-04-05T00:00Z'), hours: 100 });

@@ -84,6 +84,44 @@ describe.each(['duckdb', 'spark'])('on %s, over SASL and TLS', (engine) => {
     expect(await site.rows(landedMessages)).toEqual([]);
   });
 
+  it('a message must meet the rules of an imported row, and is converted like one', async () => {
+    const site = secure();
+    const [good] = readings(5, 6);
+    const changes = [
+      { hour: '2099-01-01T00:00:00Z' },
+      { value: -999 },
+      { unit: 'ppm' },
+      { station_id: 'd', coverage_pct: 101 },
+      { latitude: 48.8, longitude: 2.3 },
+      { station_id: 'a', unit: 'mg/m³', value: 0.02, latitude: 21, longitude: 105.8 },
+      { station_id: 'b', unit: 'µg/m³' },
+      { station_id: 'c', unit: 'PPB', parameter: 'o3' },
+    ];
+    await publish(
+      site,
+      TOPIC,
+      changes.map((change) => ({ ...good, ...change })),
+      () => 'one',
+    );
+    await publish(site, 'weather_history', [{ ...good, temperature_c: 300, pressure_hpa: 1000 }]);
+    for (const job of ['openaq', 'weather']) await site.run(job);
+    expect((await site.rows(deadLetters)).map(({ reason }) => reason)).toEqual([
+      'hour is in the future',
+      'value is negative',
+      'unit is not known for this pollutant',
+      'coverage_pct is outside 0 to 100',
+      'the station is outside its location',
+      'temperature_c is outside -90 to 60',
+    ]);
+    expect((await site.rows(measurementsBronze)).map(({ value, unit }) => `${value} ${unit}`)).toEqual([
+      '20 ug/m3',
+      '5 ug/m3',
+      '5 ppb',
+      '5 ug/m3',
+    ]);
+    expect(await site.rows(weatherBronze)).toMatchObject([{ temperature_c: null, pressure_hpa: 1000 }]);
+  });
+
   it('a wrong password is one sentence', async () => {
     expect((await secure({ KAFKA_PASSWORD: 'wrong' }).try('openaq')).error).toMatch(
       /check KAFKA_USERNAME, KAFKA_PASSWORD/,

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
@@ -15,6 +15,12 @@ import { Site, tempFolder } from '../support/site.ts';
 
 const withPayments = { payments: { enabled: true }, kafka: { bootstrap_servers: 'kafka:9092' } };
 
+const airflowEnv = (folder) => ({
+  AIRFLOW_HOME: folder,
+  AIRFLOW__CORE__LOAD_EXAMPLES: 'false',
+  AIRFLOW__CORE__DAGBAG_IMPORT_TIMEOUT: '200',
+});
+
 it("Airflow imports the DAGs with the job graph's edges, and renders a backfill's arguments", () => {
   const folder = tempFolder();
   writeManifests(parseConfig({ orchestrator: 'airflow', ...withPayments }), folder);
@@ -29,7 +35,7 @@ it("Airflow imports the DAGs with the job graph's edges, and renders a backfill'
     ['test/services/support/inspect_dags.py', join(folder, 'dags'), JSON.stringify(backfill)],
     {
       encoding: 'utf8',
-      env: { AIRFLOW_HOME: folder, AIRFLOW__CORE__LOAD_EXAMPLES: 'false', AIRFLOW__CORE__DAGBAG_IMPORT_TIMEOUT: '200' },
+      env: airflowEnv(folder),
     },
   );
   const { errors, dags } = JSON.parse(output.trim().split('\n').at(-1));
@@ -41,12 +47,25 @@ it("Airflow imports the DAGs with the job graph's edges, and renders a backfill'
       expect.arrayContaining(upstreamOf(job, airSteps).map(({ name }) => name)),
     );
   }
-  expect(forecast.predict.upstream).toEqual(['serving-features-gold']);
+  expect(forecast.predict.upstream).toEqual(['check-serving-features', 'serving-features-gold']);
+  expect(dags.ais_trajectory_backfill).toMatchObject({
+    'ingest-files': { arguments: expect.arrayContaining(['--for-trajectories', '--start-date']) },
+    'era5-pressure-arl': { upstream: ['ingest-files'] },
+    'hysplit-run': { arguments: expect.arrayContaining(['--start-date', '--end-date']) },
+    'master-features-gold': { arguments: expect.not.arrayContaining(['--start-date']) },
+    train: { upstream: ['training-dataset-gold'] },
+  });
   expect(forecast['station-silver'].upstream).toEqual(['ingest']);
   expect(Object.keys(dags).sort()).toEqual(
-    ['maintenance', 'origin', 'payments', 'payments_training', 'pm25_forecast', 'pm25_training'].map(
-      (name) => `ais_${name}`,
-    ),
+    [
+      'maintenance',
+      'origin',
+      'payments',
+      'payments_training',
+      'pm25_forecast',
+      'pm25_training',
+      'trajectory_backfill',
+    ].map((name) => `ais_${name}`),
   );
   expect(training).toMatchObject({
     train: { upstream: ['training-dataset-gold'] },
@@ -56,13 +75,49 @@ it("Airflow imports the DAGs with the job graph's edges, and renders a backfill'
 
   expect(forecast['serving-features-gold']).toMatchObject({ type: 'KubernetesPodOperator', account: 'spark' });
   expect(forecast['serving-features-gold'].arguments.join(' ')).toBe(
-    'submit serving-features-gold --start-date 2026-05-01 --end-date 2026-05-02 --feature-version hanoi_pm25_core_v1 --dry-run 1 --feature-set-name hanoi_pm25_core_v1',
+    'submit serving-features-gold --start-date 2026-05-01 --end-date 2026-05-02 --feature-version hanoi_pm25_core_v1 --dry-run 1',
   );
   for (const { arguments: args } of Object.values(dags)
     .flatMap(Object.values)
     .filter((task) => task.arguments)) {
     expect(parseCommandLine(commands, args[0] === 'submit' ? args.slice(1) : args, {}, () => {})).toBeDefined();
   }
+});
+
+it('an Airflow run forecasts despite a failed source and is then red, and checks the features first', () => {
+  const folder = tempFolder();
+  writeManifests(parseConfig({ orchestrator: 'airflow' }), folder);
+  // The other tasks only lengthen the run.
+  const path = join(folder, 'dags/ais_dags.json');
+  const spec = JSON.parse(readFileSync(path, 'utf8'));
+  const kept = [
+    'ensure-iceberg',
+    'ingest',
+    'station-silver',
+    'serving-features-gold',
+    'check-serving-features',
+    'predict',
+  ];
+  const { tasks, ...forecast } = spec.dags.find(({ id }) => id === 'ais_pm25_forecast');
+  forecast.tasks = tasks
+    .filter(({ id }) => kept.includes(id))
+    .map((task) => ({ ...task, upstream: task.id === 'serving-features-gold' ? ['station-silver'] : task.upstream }));
+  writeFileSync(path, JSON.stringify({ ...spec, dags: [forecast] }));
+  const cases = [
+    { failing: ['ingest'] },
+    { failing: ['check-serving-features'] },
+    { failing: [], params: { start_date: '2026-05-01' } },
+  ];
+  const output = execFileSync(
+    '.cache/airflow/bin/python',
+    ['test/services/support/run_dag.py', join(folder, 'dags'), forecast.id, JSON.stringify(cases)],
+    { encoding: 'utf8', stdio: 'pipe', maxBuffer: 1 << 26, env: airflowEnv(folder) },
+  );
+  expect(JSON.parse(output.trim().split('\n').at(-1))).toMatchObject([
+    { run: 'failed', tasks: { predict: 'success' } },
+    { run: 'failed', tasks: { predict: 'upstream_failed' } },
+    { run: 'success', tasks: { 'check-serving-features': 'skipped', predict: 'success' } },
+  ]);
 });
 
 describe('promtool', () => {
@@ -93,6 +148,10 @@ describe('promtool', () => {
           ),
         ]),
       ),
+      'ais_payments_scored{namespace="ais",service="payments-api",risk="high"}': '1x60 20x90',
+      'ais_payments_scored{namespace="ais",service="payments-api",risk="low"}': '100x150',
+      'ais_payments_batch_seconds{namespace="ais",service="payments-api"}': '2x60 45x90',
+      'ais_cassandra_timeouts_total{namespace="ais",client="stream"}': '3x60 4+1x90',
       'kafka_consumergroup_lag{consumergroup="ais-payments.events"}': '1000x60 600000x90',
       'ais_forecast_age_seconds{namespace="ais",location="hanoi"}': '7200+60x150',
       'ais_refresh_failures_total{namespace="ais"}': '0x60 1+12x90',

@@ -1,14 +1,24 @@
-import { expect, it } from 'vitest';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { expect, it, onTestFinished } from 'vitest';
+import { messageFor } from '../../api/payments/ingest.ts';
 import { freePort } from '../../bench/brokers.ts';
 import { seededRandom } from '../../ml/random.ts';
 import { deadLetters } from '../../tables/ingest.ts';
-import { chargebacks, graphEdges, graphVertices, paymentEvents } from '../../tables/payments.ts';
-import { asReader, payment, SECRETS, signed } from '../support/payments.ts';
+import {
+  chargebacks,
+  graphEdges,
+  graphVertices,
+  merchantTotals,
+  paymentEvents,
+  paymentsSilver,
+} from '../../tables/payments.ts';
+import { asReader, payment, paymentsCsv, SECRETS, signed } from '../support/payments.ts';
 import { startAis } from '../support/process.ts';
 import { Site } from '../support/site.ts';
 import { killRepeatedly, publish } from './support/kafka.ts';
 import { disorderedEvents, expectExactAggregates, streamSite } from './support/payment-stream.ts';
-import { python } from './support/services.ts';
+import { python, services } from './support/services.ts';
 
 const TOPIC = 'payments.events';
 const byId = ({ event_id }) => event_id;
@@ -67,6 +77,65 @@ it('a signed event goes through Kafka and Cassandra to a reader, and a refused o
   expect(await get('windows')).toMatchObject({ windows: Array(10).fill({ cnt: 1, sum_amount: '10.1000' }) });
   expect(await get('failure-rate')).toMatchObject({ failure_rates: [{ total: 2, failure_rate: 0.5 }] });
   expect(await send('/readyz')).toBe(200);
+});
+
+it.each(['duckdb', 'spark'])('on %s, a later status is kept, and its payment is counted once', async (engine) => {
+  const site = streamSite(engine);
+  const event = (event_id, status, minute) => payment({ event_id, status, ts_ms: Date.UTC(2024, 0, 1, 0, minute) });
+  for (const batch of [
+    [event('a', 'authorized', 0), event('b', 'authorized', 0), event('b', 'captured', 0), event('c', 'captured', 5)],
+    [event('a', 'failed', 3), event('a', 'failed', 3), event('c', 'failed', 1)],
+  ]) {
+    await publish(site, TOPIC, batch, byId);
+    await site.run('payments-stream');
+  }
+  expect(await site.rows(paymentEvents)).toHaveLength(6);
+  expect(await site.rows(merchantTotals)).toMatchObject([{ total: 3, failed: 1 }]);
+  await site.run('payments-silver', '--engine', 'duckdb');
+  expect((await site.rows(paymentsSilver)).map(({ status }) => status)).toEqual(['failed', 'captured', 'captured']);
+});
+
+it("the stream records the API's key, so that neither an import nor a message under another splits the users", async () => {
+  const site = streamSite('duckdb');
+  const send = async (key, event_id) => {
+    await publish(site, TOPIC, [messageFor(payment({ event_id }), key, Date.now()).value]);
+    await site.run('payments-stream');
+  };
+  await send(SECRETS.PAYMENTS_TOKEN_KEY, 'e1');
+  const file = site.file('p.csv', paymentsCsv([[0, 'bob', 'm', 1]]));
+  site.env.PAYMENTS_TOKEN_KEY = 'another key of some length';
+  expect((await site.try('import', file)).error).toMatch(/stored under another key/);
+  await send(site.env.PAYMENTS_TOKEN_KEY, 'e2');
+  expect(await site.rows(deadLetters)).toMatchObject([{ reason: expect.stringMatching(/another PAYMENTS_TOKEN_KEY/) }]);
+  site.env.PAYMENTS_TOKEN_KEY = SECRETS.PAYMENTS_TOKEN_KEY;
+  await site.run('import', file);
+  await startAis(['payments-api', '--port', '0'], { env: site.env }).logged('listening');
+});
+
+it("the API exports the stream's batch time, and a write that timed out in Cassandra", async () => {
+  const site = streamSite('duckdb');
+  await publish(site, TOPIC, [payment()]);
+  await site.run('payments-stream');
+  // Passes everything on to the real Cassandra, but for the frames of a batch of writes.
+  const BATCH = 0x0d;
+  const [host, port] = services.cassandra.split(':');
+  const proxy = createServer((client) => {
+    const server = connect(Number(port), host);
+    server.pipe(client);
+    client.on('data', (bytes) => bytes[4] === BATCH || server.write(bytes)).on('close', () => server.destroy());
+    for (const socket of [client, server]) socket.on('error', () => {});
+  }).listen(0, '127.0.0.1');
+  await once(proxy, 'listening');
+  onTestFinished(() => void proxy.close());
+  const slow = site.copy({ cassandra: { host: `127.0.0.1:${proxy.address().port}`, timeout_seconds: 1 } });
+  await publish(slow, TOPIC, [payment({ event_id: 'e2' })]);
+  expect((await slow.try('payments-stream')).error).toMatch(/^Cassandra at .*did not reply/);
+  const { url } = await startAis(['payments-api', '--port', '0'], { env: { ...SECRETS, ...slow.env } }).logged(
+    'listening',
+  );
+  const metrics = await (await fetch(`${url}/metrics`)).text();
+  expect(metrics).toContain('ais_cassandra_timeouts_total{client="stream"} 1');
+  expect(Number(/^ais_payments_batch_seconds (.+)/m.exec(metrics)[1])).toBeGreaterThan(0);
 });
 
 it('without its Kafka the API answers 503, and stays in service for its readers', async () => {

@@ -62,6 +62,14 @@ it('forecasts through a REST catalog, with table jobs on both engines', async ()
   );
 });
 
+it.each(['HDFS', 'S3'])('the check connectivity fails on %s until the warehouse exists', async (kind) => {
+  const site = siteOn(kind);
+  const check = () => site.try('check', '--check', 'connectivity');
+  expect((await check()).stdout).toMatch(/warehouse at .* does not exist/);
+  await site.importText(HOUR(0));
+  expect((await check()).code).toBe(0);
+});
+
 describe('storage that fails', () => {
   /** A stand-in for a broken server. Without a handler it is closed again, so that its port refuses. */
   async function brokenServer(handler) {

@@ -50,26 +50,37 @@ function openMeteo({ path, query }, server) {
   };
 }
 
-function openAq({ path, query, headers }) {
+function openAq({ path, query, headers }, { sensors = { 1: ['pm25'] } }) {
   if (headers['x-api-key'] !== KEY) return reply(401, { detail: `Invalid credentials ${headers['x-api-key']}` });
   const utc = (time) => ({ utc: new Date(time).toISOString() });
   const page = (all) => ({
     meta: { found: '>1000' },
     results: all.slice((query.page - 1) * query.limit, query.page * query.limit),
   });
-  const parameter = { name: 'pm25', units: 'µg/m³' };
+  // A sensor's id is ten times its station's, plus its place there.
+  const parameterOf = (id) => ({ name: sensors[Math.floor(id / 10)]?.[id % 10] ?? 'pm25', units: 'µg/m³' });
+  const sensorsOf = (station) =>
+    (sensors[station] ?? ['pm25']).map((_, place) => ({
+      id: 10 * station + place,
+      parameter: parameterOf(10 * station + place),
+    }));
   if (path === '/v3/locations') {
     const station = (id, rest) => ({
-      ...{
-        id,
-        name: `Station ${id}`,
-        isMonitor: true,
-        isMobile: false,
-        coordinates: { latitude: 21, longitude: 105.8 },
-      },
-      ...{ sensors: [{ id: 10 * id, parameter }], datetimeFirst: utc(0), datetimeLast: utc(Date.now()), ...rest },
+      id,
+      name: `Station ${id}`,
+      isMonitor: true,
+      isMobile: false,
+      coordinates: { latitude: 21, longitude: 105.8 },
+      sensors: sensorsOf(id),
+      datetimeFirst: utc(0),
+      datetimeLast: utc(Date.now()),
+      ...rest,
     });
-    return page([station(1), station(2, { isMonitor: false }), station(3, { datetimeLast: utc(0) })]);
+    return page([
+      ...Object.keys(sensors).map((id) => station(Number(id))),
+      station(2, { isMonitor: false }),
+      station(3, { datetimeLast: utc(0) }),
+    ]);
   }
   // It filters on the end of each hour.
   const ends = hoursBetween(Date.parse(query.datetime_from), Date.parse(query.datetime_to)).filter(
@@ -78,7 +89,7 @@ function openAq({ path, query, headers }) {
   return page(
     ends.map((end) => ({
       value: new Date(end).getUTCHours() === 12 ? null : 2 * madeUpPm25(end - HOUR),
-      parameter,
+      parameter: parameterOf(Number(path.split('/')[3])),
       period: { datetimeFrom: utc(end - HOUR), datetimeTo: utc(end) },
       coverage: { percentComplete: 100 },
     })),
@@ -98,7 +109,7 @@ function weatherApi({ query }) {
   return { location: { lat: 21, lon: 105.85 }, forecast: { forecastday: [{ hour }] } };
 }
 
-/** A site whose every source is the stand-in. `server.change` can alter Open-Meteo's values. */
+/** A site whose every source is the stand-in. `server.change` can alter Open-Meteo's values, and `server.sensors` gives each OpenAQ station's pollutants. */
 export async function liveSite({ sources, ...config } = {}, env = {}) {
   const server = await startLoopback((request, self) =>
     (request.path.startsWith('/v3/') ? openAq : request.path === '/v1/history.json' ? weatherApi : openMeteo)(
@@ -106,9 +117,13 @@ export async function liveSite({ sources, ...config } = {}, env = {}) {
       self,
     ),
   );
-  const there = { base_url: server.url };
+  const there = (name) => ({ [name]: { base_url: server.url, ...sources?.[name] } });
   const site = new Site(
-    { locations: [hanoi], ...config, sources: { open_meteo: there, openaq: there, weatherapi: there, ...sources } },
+    {
+      locations: [hanoi],
+      ...config,
+      sources: { ...sources, ...there('open_meteo'), ...there('openaq'), ...there('weatherapi') },
+    },
     env,
   );
   return { site, server };

@@ -13,6 +13,8 @@ import type { Era5Kind } from './read.ts';
 
 const PUBLISHED_AFTER_DAYS = 6;
 const MAX_QUEUE_HOURS = 5;
+/** A result's checksum is its object store's ETag, which from this size on is not the file's MD5. */
+const MULTIPART_BYTES = 100 * 2 ** 20;
 const SURFACE_VARIABLES = [
   '2m_temperature',
   '2m_dewpoint_temperature',
@@ -115,6 +117,8 @@ async function retrieve(context: Context, kind: Era5Kind, inputs: object, target
   const { value } = (
     await client.json(job.links.find(({ rel }) => rel === 'results')?.href ?? `${monitor}/results`, resultSchema)
   ).asset;
-  const md5 = /^[0-9a-f]{28,32}$/.exec(value['file:checksum'] ?? '')?.[0];
-  await client.download(new URL(value.href, monitor).href, target, { bytes: value['file:size'], md5 });
+  const bytes = value['file:size'];
+  const isMd5 = bytes !== undefined && bytes < MULTIPART_BYTES;
+  const md5 = isMd5 ? /^[0-9a-f]{28,32}$/.exec(value['file:checksum'] ?? '')?.[0] : undefined;
+  await client.download(new URL(value.href, monitor).href, target, { bytes, md5 });
 }

@@ -1,9 +1,10 @@
 import { selectList } from '../../../lakehouse/sql.ts';
-import { chargebacks, paymentsSilver } from '../../../tables/payments.ts';
+import { HOUR_MS } from '../../../support/time.ts';
+import { chargebacks, paymentEvents } from '../../../tables/payments.ts';
 import { type RISK_FEATURES, riskFeatures } from '../../../tables/payments-risk.ts';
 import { wave } from '../../features/core-definitions.ts';
 import { exact } from '../../table-job/exact.ts';
-import { definePaymentsJob, lastHours } from '../define.ts';
+import { definePaymentsJob, EVENT_ORDER, lastHours } from '../define.ts';
 
 const MONTH_HOURS = 30 * 24;
 const PARTIES = ['user', 'merchant', 'device'];
@@ -41,11 +42,17 @@ export const RISK_DEFINITIONS: Record<(typeof RISK_FEATURES)[number], string> = 
 export const riskFeaturesJob = definePaymentsJob({
   name: 'payments-risk-features',
   summary: 'what was known before each payment, and whether it was charged back',
-  inputs: { payments: { table: paymentsSilver, required: true }, charged: { table: chargebacks } },
+  // Silver has a payment's last status, which was not known when it was scored.
+  inputs: { events: { table: paymentEvents, required: true }, charged: { table: chargebacks } },
   output: riskFeatures,
   wholeHistory: true,
   select: ({ payments }) => `
-    WITH labelled AS (
+    WITH payments AS (
+      SELECT * FROM (
+        SELECT *, unix_millis(event_time) - unix_millis(lag(event_time) OVER (PARTITION BY event_id ORDER BY ${EVENT_ORDER})) AS since_ms
+        FROM events
+      ) AS ordered WHERE since_ms IS NULL OR since_ms > ${MONTH_HOURS * HOUR_MS}
+    ), labelled AS (
       SELECT payments.*, charged.event_id IS NOT NULL AS charged_back,
         greatest(event_time, coalesce(reported_at, event_time + INTERVAL ${24 * payments.label_delay_days} HOUR)) AS label_known_at
       FROM payments LEFT JOIN charged ON charged.event_id = payments.event_id

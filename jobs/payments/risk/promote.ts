@@ -4,9 +4,17 @@ import { riskModelRegistry, riskModelRuns } from '../../../tables/payments-risk.
 import type { Context } from '../../contract/context.ts';
 import type { FlagValues } from '../../contract/flag.ts';
 import { changeRegistry, refuseUnlessForced } from '../../forecast/change-registry.ts';
-import { promotion, rollback } from '../../forecast/registry.ts';
-import { loadRiskModel, RISK_MODEL } from './model.ts';
+import { type Pointer, promotion, rollback } from '../../forecast/registry.ts';
+import { loadRiskModel, RISK_MODEL, RISK_SCHEMA_HASH } from './model.ts';
 import type { riskPromoteFlags } from './risk.job.ts';
+
+async function checkServable(_: Context, __: readonly Pointer[], after: readonly Pointer[]): Promise<void> {
+  const production = after.find(({ status }) => status === 'production');
+  if (!production || production.feature_schema_hash === RISK_SCHEMA_HASH) return;
+  throw new AisError(
+    `Nothing was changed, because ${production.model_version} was trained on other features and could not score; train and promote again.`,
+  );
+}
 
 /** Of a run's two models it takes the one that did better in validation, so that the test period chooses nothing. */
 export async function promoteRisk(context: Context, flags: FlagValues<typeof riskPromoteFlags>): Promise<void> {
@@ -16,7 +24,12 @@ export async function promoteRisk(context: Context, flags: FlagValues<typeof ris
     runs.filter(({ model_run_id, model_version }) => id === model_run_id || id === model_version),
     (each) => each.validation_auc,
   );
-  const registry = { table: riskModelRegistry, filter: { location_id: RISK_MODEL.location_id }, load: loadRiskModel };
+  const registry = {
+    table: riskModelRegistry,
+    filter: { location_id: RISK_MODEL.location_id },
+    load: loadRiskModel,
+    checkServable,
+  };
   await changeRegistry(context, registry, flags, flags.rollback ? 'rollback' : 'promote', async (entries, act) => {
     if (flags.rollback) return rollback(entries, act);
     if (!run)

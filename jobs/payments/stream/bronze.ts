@@ -1,3 +1,5 @@
+import type { Engine } from '../../../lakehouse/engines/engine.ts';
+import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { cast, columnList, literal } from '../../../lakehouse/sql.ts';
 import { writeTable } from '../../../lakehouse/write.ts';
 import { groupBy } from '../../../support/collections.ts';
@@ -19,7 +21,7 @@ interface State {
 const STATE = 'ais.stream.watermarks';
 
 /**
- * Appends the events that bronze lacks. An event is late by the events before it in its own partition, so the verdict
+ * Appends the events that bronze lacks; a known id with a new status is no repeat. An event is late by the events before it in its own partition, so the verdict
  * does not depend on where batches end, nor on crashes.
  */
 export async function appendEvents(batch: Batch): Promise<Record<string, number>> {
@@ -33,12 +35,7 @@ export async function appendEvents(batch: Batch): Promise<Record<string, number>
   const newest = { ...state.newest };
   for (const day of days) newest[day.id] = Math.max(newest[day.id] ?? 0, day.newest ?? 0);
   const stamp = latest(new Date(), new Date(state.stamp + 1));
-  const stored = await Promise.all(
-    rangesOf(days).map(
-      async (range) =>
-        `SELECT event_id FROM ${await engine.scan(table, { event_time: widen(range, watermark_minutes / 60, watermark_minutes / 60) })} AS stored`,
-    ),
-  );
+  const stored = await eventsNear(engine, table, days, watermark_minutes, 'event_id, status');
   const before = `CASE kafka_partition WHEN -1 THEN 0 ${Object.entries(state.newest)
     .map(([id, time]) => `WHEN ${id} THEN ${time}`)
     .join(' ')} ELSE 0 END`;
@@ -46,12 +43,12 @@ export async function appendEvents(batch: Batch): Promise<Record<string, number>
     SELECT ${columnList(Object.keys(eventColumns))}, metadata, received_at, is_late, 'stream' AS source,
       ${cast('NULL', 'string')} AS source_file, ${literal(stamp)} AS ingested_at
     FROM ${events} AS events JOIN (
-      SELECT kafka_partition, kafka_offset, row_number() OVER (PARTITION BY event_id ORDER BY kafka_offset, kafka_partition) AS copy,
+      SELECT kafka_partition, kafka_offset, row_number() OVER (PARTITION BY event_id, status ORDER BY kafka_offset, kafka_partition) AS copy,
         unix_millis(event_time) + ${watermark_minutes * MINUTE_MS} < greatest(${before},
           max(${believable}) OVER (PARTITION BY kafka_partition ORDER BY kafka_offset ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW)) AS is_late
       FROM ${events} AS events
     ) AS judged USING (kafka_partition, kafka_offset)
-    ANTI JOIN (${stored.join(' UNION ALL ')}) AS known USING (event_id) WHERE copy = 1`;
+    ANTI JOIN ${stored} AS known USING (event_id, status) WHERE copy = 1`;
   return engine.stage(sql, async (fresh) => {
     const [{ late_count = 0 } = {}] = await engine.query<{ late_count: number }>(
       `SELECT count(CASE WHEN is_late THEN 1 END) AS late_count FROM ${fresh}`,
@@ -70,6 +67,22 @@ export async function appendEvents(batch: Batch): Promise<Record<string, number>
       duplicate_count: days.reduce((sum, day) => sum + day.events, 0) - inserted,
     };
   });
+}
+
+/** A relation with these columns of the stored events within `minutes` of the periods. An event may stand in it twice. */
+export async function eventsNear(
+  engine: Engine,
+  table: Table,
+  periods: readonly Period[],
+  minutes: number,
+  columns: string,
+): Promise<string> {
+  const scans: string[] = [];
+  for (const range of rangesOf(periods)) {
+    const event_time = widen(range, minutes / 60, minutes / 60);
+    scans.push(`SELECT ${columns} FROM ${await engine.scan(table, { event_time })} AS stored`);
+  }
+  return `(${scans.join(' UNION ALL ')})`;
 }
 
 /** A range a day, so that one event from last year does not make us read all that lies between. */

@@ -4,7 +4,7 @@ import type { StreamHandler } from '../../stream/define.ts';
 
 /** A chargeback was known from its first report on, however often it is sent again. */
 export function chargebacksHandler(): StreamHandler {
-  const { decoding, write } = bronzeHandler(chargebacks);
+  const { decoding, write } = bronzeHandler(chargebacks, []);
   return {
     decoding,
     async write(batch) {

@@ -2,7 +2,7 @@ import { cast, literal } from '../../../lakehouse/sql.ts';
 import { EVENT_MS, PAYMENT_STATUSES } from '../../../tables/payments.ts';
 import type { Decoding } from '../../stream/define.ts';
 
-const TEXTS = ['event_id', 'user_id', 'merchant_id', 'device_id', 'country', 'status', 'metadata'];
+const TEXTS = ['event_id', 'user_id', 'merchant_id', 'device_id', 'country', 'status', 'metadata', 'key_check'];
 
 const instant = (field: string): string => {
   const milliseconds = `TRY_CAST(given.${field} AS BIGINT)`;
@@ -10,7 +10,14 @@ const instant = (field: string): string => {
 };
 
 /** The API has checked what it publishes, but others may write to the topic too. */
-export const eventDecoding: Decoding = {
+export function eventDecoding(keyCheck: string | undefined): Decoding {
+  const otherKey = keyCheck && {
+    'its ids were hashed with another PAYMENTS_TOKEN_KEY than the stored ones': `key_check <> ${literal(keyCheck)}`,
+  };
+  return { ...DECODING, faults: { ...DECODING.faults, ...otherKey } };
+}
+
+const DECODING: Decoding = {
   fields: [...TEXTS, 'ts_ms', 'amount', 'currency', 'ingest_received_ms', 'data_kind'],
   columns: {
     ...Object.fromEntries(TEXTS.map((name) => [name, `nullif(given.${name}, '')`])),

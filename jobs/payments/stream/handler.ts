@@ -1,30 +1,67 @@
 import { Keyspace } from '../../../lakehouse/cassandra.ts';
-import { totalsServing, windowsServing } from '../../../tables/payments.ts';
+import { CommitConflict, retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
+import { keyCheckUri, registerTokenKey } from '../../../tables/payment-tokens.ts';
+import {
+  merchantTotals,
+  STREAM_STATS,
+  streamStatsOf,
+  totalsServing,
+  windowsServing,
+} from '../../../tables/payments.ts';
 import type { Context } from '../../contract/context.ts';
-import type { StreamHandler } from '../../stream/define.ts';
+import type { Batch, StreamHandler } from '../../stream/define.ts';
 import { aggregateNewEvents } from './aggregates.ts';
 import { appendEvents } from './bronze.ts';
 import { eventDecoding } from './decoding.ts';
 
 export async function paymentsHandler(context: Context): Promise<StreamHandler> {
-  const { cassandra, payments } = context.config;
+  const { config, warehouse, log } = context;
+  const { cassandra, payments } = config;
   const keyspace = cassandra.host ? new Keyspace(cassandra, context.env, payments.keyspace) : undefined;
-  if (!keyspace)
-    context.log.warn('no_cassandra', 'CASSANDRA_HOST is not set, so windows come from the batch layer alone.');
+  if (!keyspace) log.warn('no_cassandra', 'CASSANDRA_HOST is not set, so windows come from the batch layer alone.');
+  const close = async (): Promise<void> => {
+    await keyspace?.close();
+    if (keyspace?.timeouts) await recordTimeouts(context, keyspace.timeouts);
+  };
+  let keyCheck: string | undefined;
   try {
     for (const table of [windowsServing(payments.windows_table), totalsServing]) await keyspace?.ensure(table);
     // The last run may have ended between bronze and the aggregates.
-    await aggregateNewEvents(context, keyspace);
+    await aggregateNewEvents(context, keyspace, performance.now());
   } catch (error) {
-    await keyspace?.close();
+    await close();
     throw error;
   }
   return {
-    decoding: eventDecoding,
-    write: async (batch) => ({
-      ...(await appendEvents(batch)),
-      window_count: await aggregateNewEvents(context, keyspace),
-    }),
-    close: async () => keyspace?.close(),
+    async decoding() {
+      keyCheck = (await warehouse.storage.read(keyCheckUri(config)))?.toString();
+      return eventDecoding(keyCheck);
+    },
+    async write(batch) {
+      // Before the events, so that no import can come between with another key.
+      // The batch is then decoded again, against the key that counts.
+      if (!keyCheck && (await registerKeyOf(batch))) throw new CommitConflict(batch.table.name);
+      const counts = await appendEvents(batch);
+      return { ...counts, window_count: await aggregateNewEvents(context, keyspace, batch.startedAt) };
+    },
+    close,
   };
+}
+
+/** The API may have no right to write to the warehouse, so it names its key in each message. */
+async function registerKeyOf({ context, engine, events }: Batch): Promise<string | undefined> {
+  const [first] = await engine.query<{ key_check: string | null }>(
+    `SELECT min(key_check) AS key_check FROM ${events} AS events`,
+  );
+  return first?.key_check ? registerTokenKey(context.warehouse.storage, context.config, first.key_check) : undefined;
+}
+
+/** A timeout ends the process, so the count has to outlive it. */
+function recordTimeouts({ warehouse }: Context, timeouts: number): Promise<unknown> {
+  return retryOnConflict(async () => {
+    const totals = await warehouse.ensure(merchantTotals);
+    const stats = streamStatsOf(totals.metadata.properties);
+    const updated = JSON.stringify({ ...stats, cassandra_timeouts: stats.cassandra_timeouts + timeouts });
+    return totals.commit([{ action: 'set-properties', updates: { [STREAM_STATS]: updated } }]);
+  });
 }

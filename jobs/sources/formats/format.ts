@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { contains, type Location } from '../../../config/location.ts';
+import { MASS_UNITS, MICROGRAMS, VOLUME_UNITS } from '../../../tables/row-rules.ts';
 import type { BronzeRow } from '../bronze-batch.ts';
 import type { Layout, Line } from '../csv/sheet.ts';
 import type { Stamp } from '../csv/stamps.ts';
@@ -48,8 +49,8 @@ export interface FileFormat {
   readonly timeColumn: string | readonly string[];
   /** Otherwise its lines are events: times keep their fractions, are UTC without an offset, and only a series repeats. @default true */
   readonly isHourly?: boolean;
-  /** It names people, so reading it takes the token key. @default false */
-  readonly hasPeople?: boolean;
+  /** The column that names people. Reading a file that has it takes the token key. */
+  readonly userColumn?: string;
   /** What may be stored of a line that is set aside. @default all of it */
   safeText?(file: OpenFile, line: Line): string;
   /** The only columns that it reads, for a format whose users choose the columns and may misspell one. */
@@ -73,9 +74,6 @@ export interface JsonFormat extends Pick<FileFormat, 'source' | 'title'> {
   read(json: object, file: JsonFile): { readonly text: string; read(): readonly BronzeRow[] }[];
 }
 
-export const MICROGRAMS = 'ug/m3';
-const UNIT_FACTORS: Readonly<Record<string, number>> = { ugm3: 1, mgm3: 1000 };
-
 /** A concentration by mass in µg/m³. Gases may also be in ppm or ppb, which are kept. */
 export function concentration(
   parameter: string,
@@ -90,9 +88,9 @@ export function concentration(
     .toLowerCase()
     .replace('μ', 'u')
     .replace(/[/^ _-]/g, '');
-  const factor = UNIT_FACTORS[spelled];
+  const factor = MASS_UNITS[spelled];
   if (typeof factor === 'number') return { value: value * factor, unit: MICROGRAMS };
-  if (!parameter.startsWith('pm') && (spelled === 'ppm' || spelled === 'ppb')) return { value, unit: spelled };
+  if (!parameter.startsWith('pm') && VOLUME_UNITS.includes(spelled)) return { value, unit: spelled };
   throw new SetAside('unknown_unit', `${parameter} is in "${unit}", not µg/m³`);
 }
 

@@ -1,4 +1,5 @@
 import { airForecastsBronze, measurementsBronze } from '../../../tables/air-quality.ts';
+import { MICROGRAMS } from '../../../tables/row-rules.ts';
 import {
   WEATHER_LIMITS,
   type WeatherVariable,
@@ -7,7 +8,7 @@ import {
 } from '../../../tables/weather.ts';
 import { plainName } from '../csv/sheet.ts';
 import { orSetAside, SetAside } from '../set-aside.ts';
-import { concentration, type FileFormat, MICROGRAMS, position, type Reading, stationId } from './format.ts';
+import { concentration, type FileFormat, position, type Reading, stationId } from './format.ts';
 
 const VARIABLES = ['pm25', ...(Object.keys(WEATHER_LIMITS) as WeatherVariable[])] as const;
 

@@ -2,6 +2,7 @@ import type { Location } from '../../../config/location.ts';
 import type { Config } from '../../../config/schema.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import type { Period } from '../../../support/time.ts';
+import { missedDays } from '../../../tables/ingest.ts';
 import { kafkaSecrets } from '../../cluster/secrets.ts';
 import { dryRun, location } from '../../contract/common-flags.ts';
 import type { Context } from '../../contract/context.ts';
@@ -10,7 +11,20 @@ import type { Job } from '../../contract/job.ts';
 import type { BronzeRow } from '../bronze-batch.ts';
 
 /** The rows of whole UTC days, without their location and lineage. When the days include today, forecasts too. */
-export type Fetch = (location: Location, days: Period) => Promise<BronzeRow[]>;
+export type Fetch = (location: Location, days: Period, sensor: SensorGuard) => Promise<BronzeRow[]>;
+
+/**
+ * For a service that is asked once a sensor. Calls that go through this fail alone: the runner records the days of a
+ * sensor that gives a server error, and asks for them again in later runs.
+ */
+export type SensorGuard = <T>(sensorId: string, call: () => Promise<T[]>) => Promise<T[]>;
+
+export interface FetchOptions {
+  /** Otherwise every reply comes from the service. */
+  readonly useCache: boolean;
+  /** The rows will take the place of stored ones, so what cannot be fetched must fail and not be left out. */
+  readonly replaces: boolean;
+}
 
 export interface HourlySource {
   readonly name: string;
@@ -25,14 +39,15 @@ export interface HourlySource {
   readonly chunkDays: number;
   /** How long before the last stored hour an update starts, for a service whose data comes late. @default 0 */
   readonly overlapHours?: number;
+  /** It calls its service through the `SensorGuard`. @default false */
+  readonly hasSensors?: boolean;
   /** The first day that it has. */
   firstDay(config: Config): Date;
   /** The variable that holds its key. With `keyIsOptional` it works without. */
   readonly key: string;
   readonly keyIsOptional?: boolean;
   readonly enabled?: (config: Config) => boolean;
-  /** Without `useCache`, every reply comes from the service. */
-  open(context: Context, useCache: boolean): Promise<Fetch>;
+  open(context: Context, options: FetchOptions): Promise<Fetch>;
 }
 
 export const sourceFlags = {
@@ -71,7 +86,7 @@ export function defineSource(declaration: HourlySource): SourceJob {
     ...{ name, aliases, summary, declaration },
     flags: sourceFlags,
     reads: [],
-    writes: [table, ...alsoWrites],
+    writes: [table, ...alsoWrites, ...(declaration.hasSensors ? [missedDays] : [])],
     runtime: 'ml',
     workload: { enabled, secrets: (config) => [key, ...kafkaSecrets(config)] },
     run: async (context, flags) => (await import('./run.ts')).runSource(declaration, context, flags),

@@ -14,6 +14,7 @@ import {
   latest,
   type Period,
   startOfDay,
+  untilNow,
 } from '../../../support/time.ts';
 import { chosenRange } from '../../contract/common-flags.ts';
 import type { Context } from '../../contract/context.ts';
@@ -42,6 +43,9 @@ export async function planDays(
   const to = endOfDay(earliest(asked.to ?? now, now));
   const follows = flags.mode === 'upsert' && (flags.updateFromDb || !asked.from);
   if (!follows && !asked.from) throw new UsageError(`--mode ${flags.mode} needs --start-date.`);
+  if (flags.updateFromDb && !follows) {
+    context.log.warn('flag_ignored', `--update-from-db goes with --mode upsert; ${flags.mode} takes the given dates.`);
+  }
   const first = source.firstDay(context.config);
   if (!follows && to < first)
     throw new UsageError(`This source has nothing before ${isoDay(first)}; choose later dates.`);
@@ -80,7 +84,7 @@ async function lastHours(
   locations: readonly Location[],
 ): Promise<Map<string, Date>> {
   const found = new Map<string, Date>();
-  for (const times of [{ from: addDays(new Date(), -RECENT_DAYS) }, {}]) {
+  for (const times of [{ ...untilNow(), from: addDays(new Date(), -RECENT_DAYS) }, untilNow()]) {
     const location_id = locations.map(({ id }) => id).filter((id) => !found.has(id));
     const rows = await summarize<{ id: string; hour: Date }>(
       source,

@@ -1,10 +1,11 @@
 import type { Location } from '../../../config/location.ts';
 import { addDays, addHours, DAY_MS, earliest, isoDay, latest, type Period, startOfDay } from '../../../support/time.ts';
+import { openMeteoRaw } from '../../../tables/aq.ts';
 import { weatherForecastsBronze } from '../../../tables/weather.ts';
 import type { Context } from '../../contract/context.ts';
 import type { BronzeRow } from '../bronze-batch.ts';
-import type { Fetch } from '../hourly/define.ts';
-import { HttpClient } from '../http/client.ts';
+import type { Fetch, FetchOptions } from '../hourly/define.ts';
+import { HttpClient, ServiceError } from '../http/client.ts';
 import { hoursOf, type Reply, replySchema } from './reply.ts';
 import { AIR_VARIABLES, hourReader } from './variables.ts';
 
@@ -28,14 +29,49 @@ const IN_EVERY_MODEL = [
 ];
 const WEATHER = [...IN_EVERY_MODEL, 'boundary_layer_height'];
 
-type Ask = (location: Location, days: Period, variables: readonly string[]) => Promise<Reply>;
+const FORBIDDEN = 403;
+const REQUEST_TIMEZONE = 'GMT';
+/** CAMS's European model where it reaches, and its global one elsewhere. */
+const AIR_DOMAIN = 'auto';
 
-function endpoint(context: Context, useCache: boolean, host: string, path: string): Ask {
+type Ask<T = Reply> = (location: Location, days: Period, variables: readonly string[]) => Promise<T>;
+
+interface Endpoint {
+  readonly host: string;
+  readonly path: string;
+  readonly query?: Readonly<Record<string, string>>;
+}
+
+/** For the APIs that refuse the key of a Standard plan. It gives no reply when the config forbids the free one. */
+function professionalEndpoint(context: Context, options: FetchOptions, where: Endpoint): Ask<Reply | undefined> {
+  const { env, config, log } = context;
+  const paid = endpoint(context, options, where);
+  if (!env.OPEN_METEO_API_KEY) return paid;
+  const free = endpoint({ ...context, env: { ...env, OPEN_METEO_API_KEY: undefined } }, options, where);
+  const { free_fallback } = config.sources.open_meteo;
+  let isRefused = false;
+  return async (...request) => {
+    try {
+      if (!isRefused) return await paid(...request);
+    } catch (error) {
+      if (!(error instanceof ServiceError && error.status === FORBIDDEN)) throw error;
+      if (options.replaces && !free_fallback) throw error;
+      isRefused = true;
+      const outcome = free_fallback
+        ? 'so the free one is asked, whose terms allow non-commercial use only; upgrade the plan, or turn off "sources.open_meteo.free_fallback"'
+        : 'so its hours are left out; upgrade the plan to have them';
+      log.warn('plan_lacks_api', `Your Open-Meteo plan does not include its ${where.host}, ${outcome}.`);
+    }
+    return free_fallback ? free(...request) : undefined;
+  };
+}
+
+function endpoint(context: Context, { useCache }: FetchOptions, { host, path, query }: Endpoint): Ask {
   const apikey = context.env.OPEN_METEO_API_KEY || undefined;
   const baseUrl =
     context.config.sources.open_meteo.base_url ?? `https://${apikey ? 'customer-' : ''}${host}.open-meteo.com`;
   const client = new HttpClient(context, {
-    name: 'Open-Meteo',
+    name: apikey ? "Open-Meteo's customer API" : 'Open-Meteo',
     baseUrl,
     limits: apikey ? [] : LIMITS,
     secrets: ['OPEN_METEO_API_KEY'],
@@ -54,7 +90,8 @@ function endpoint(context: Context, useCache: boolean, host: string, path: strin
         hourly: variables.join(','),
         start_date: isoDay(from),
         end_date: isoDay(end),
-        timezone: 'GMT',
+        timezone: REQUEST_TIMEZONE,
+        ...query,
         apikey,
       },
       cost: Math.max(1, variables.length / 10) * Math.max(1, (Number(end) - Number(from)) / DAY_MS / 14),
@@ -69,32 +106,39 @@ function rowsOf(reply: Reply, location: Location): BronzeRow[] {
   return hours.filter(({ time }) => time <= addHours(now, FORECAST_HOURS)).flatMap((hour) => read(hour, now));
 }
 
-export function airQuality(context: Context, useCache: boolean): Fetch {
-  const ask = endpoint(context, useCache, 'air-quality-api', '/v1/air-quality');
-  return async (location, days) => rowsOf(await ask(location, days, Object.keys(AIR_VARIABLES)), location);
+export function airQuality(context: Context, options: FetchOptions): Fetch {
+  const query = { domains: AIR_DOMAIN };
+  const ask = endpoint(context, options, { host: 'air-quality-api', path: '/v1/air-quality', query });
+  const asked = { model_domain: AIR_DOMAIN, request_timezone: REQUEST_TIMEZONE };
+  return async (location, days) =>
+    rowsOf(await ask(location, days, Object.keys(AIR_VARIABLES)), location).map(({ table, values }) => ({
+      table,
+      values: table === openMeteoRaw ? { ...values, ...asked } : values,
+    }));
 }
 
-export function weather(context: Context, useCache: boolean): Fetch {
-  const archive = endpoint(context, useCache, 'archive-api', '/v1/archive');
-  const forecast = endpoint(context, useCache, 'api', '/v1/forecast');
+export function weather(context: Context, options: FetchOptions): Fetch {
+  const archive = professionalEndpoint(context, options, { host: 'archive-api', path: '/v1/archive' });
+  const forecast = endpoint(context, options, { host: 'api', path: '/v1/forecast' });
   return async (location, { from, to }) => {
     const recent = addDays(startOfDay(new Date()), -ARCHIVE_DELAY_DAYS);
     const old =
       from < recent ? [await archive(location, { from, to: earliest(to, new Date(Number(recent) - 1)) }, WEATHER)] : [];
     const young = to >= recent ? [await forecast(location, { from: latest(from, recent), to }, WEATHER)] : [];
-    return [...old, ...young].flatMap((reply) => rowsOf(reply, location));
+    return [...old, ...young].flatMap((reply) => (reply ? rowsOf(reply, location) : []));
   };
 }
 
 /** What was forecast a day before each hour. Training learns from these what a live forecast is worth. */
-export function previousRuns(context: Context, useCache: boolean): Fetch {
-  const ask = endpoint(context, useCache, 'previous-runs-api', '/v1/forecast');
+export function previousRuns(context: Context, options: FetchOptions): Fetch {
+  const ask = professionalEndpoint(context, options, { host: 'previous-runs-api', path: '/v1/forecast' });
   return async (location, days) => {
     const reply = await ask(
       location,
       days,
       IN_EVERY_MODEL.map((name) => name + PREVIOUS_RUN.suffix),
     );
+    if (!reply) return [];
     const { units, hours } = hoursOf(reply, PREVIOUS_RUN.suffix);
     const [read, now] = [hourReader(location, units), new Date()];
     return hours

@@ -1,7 +1,7 @@
 // From Open-Meteo's variables and units to bronze rows, for its replies and its downloads alike.
 import type { Location } from '../../../config/location.ts';
 import { AisError } from '../../../support/errors.ts';
-import { addHours } from '../../../support/time.ts';
+import { addHours, startOfDay } from '../../../support/time.ts';
 import { airForecastsBronze } from '../../../tables/air-quality.ts';
 import { openMeteoRaw, POLLUTANTS, RAW_NAMES } from '../../../tables/aq.ts';
 import type { WeatherVariable } from '../../../tables/weather.ts';
@@ -90,7 +90,15 @@ export function hourReader(
 function airRow({ name, latitude, longitude }: Location, time: Date, issuedAt: Date, readings: Values): BronzeRow[] {
   const data_kind = 'model_output';
   if (time <= issuedAt) {
-    const values = { ...readings, ts: time, location_name: name, latitude, longitude, data_kind };
+    const values = {
+      ...readings,
+      ts: time,
+      date_utc: startOfDay(time),
+      location_name: name,
+      latitude,
+      longitude,
+      data_kind,
+    };
     return Object.keys(readings).length > 0 ? [{ table: openMeteoRaw, values }] : [];
   }
   const { pm2_5: pm25 } = readings;

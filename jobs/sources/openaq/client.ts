@@ -4,7 +4,7 @@ import { groupBy } from '../../../support/collections.ts';
 import { addDays, addHours, isoSeconds, type Period, startOfDay } from '../../../support/time.ts';
 import type { Context } from '../../contract/context.ts';
 import type { BronzeRow } from '../bronze-batch.ts';
-import type { Fetch } from '../hourly/define.ts';
+import type { Fetch, FetchOptions } from '../hourly/define.ts';
 import { type Call, HttpClient, ServiceError } from '../http/client.ts';
 import { orSetAside, SetAside } from '../set-aside.ts';
 import { coordinatesSchema, hourSchema, instantSchema, measurementRow } from './hours.ts';
@@ -30,7 +30,7 @@ const stationSchema = z.object({
 type Station = z.infer<typeof stationSchema>;
 type Hour = z.infer<typeof hourSchema>;
 
-export function openAq(context: Context, useCache: boolean): Fetch {
+export function openAq(context: Context, { useCache }: FetchOptions): Fetch {
   const { base_url: baseUrl, parameters, monitors_only } = context.config.sources.openaq;
   const credentials = { 'x-api-key': context.env.OPENAQ_API_KEY ?? '' };
   const client = new HttpClient(context, {
@@ -58,7 +58,10 @@ export function openAq(context: Context, useCache: boolean): Fetch {
       .map((degrees) => degrees.toFixed(4))
       .join(',');
     const found = await allPages('/v3/locations', stationSchema, { query: { bbox, parameters_id: PM25_ID } });
-    return found.filter(({ isMobile, isMonitor }) => !isMobile && (isMonitor || !monitors_only));
+    return found.filter(
+      ({ id, isMobile, isMonitor }) =>
+        !isMobile && (isMonitor || !monitors_only) && !location.exclude_stations?.includes(String(id)),
+    );
   }
 
   async function hoursOf(sensor: number, { from, to }: Period): Promise<Hour[]> {
@@ -75,7 +78,7 @@ export function openAq(context: Context, useCache: boolean): Fetch {
     });
   }
 
-  return async (location, days) => {
+  return async (location, days, guarded) => {
     const stations = stationsById.get(location.id) ?? (await stationsOf(location));
     stationsById.set(location.id, stations);
     const results: (BronzeRow | SetAside)[] = [];
@@ -83,7 +86,7 @@ export function openAq(context: Context, useCache: boolean): Fetch {
       if (!last || last.utc < days.from || (first && first.utc > addHours(days.to, 1))) continue;
       const station = { station_id: String(id), station_name: name, ...coordinates };
       for (const sensor of sensors.filter(({ parameter }) => parameters.some((wanted) => wanted === parameter.name))) {
-        for (const hour of await hoursOf(sensor.id, days))
+        for (const hour of await guarded(`${id}/${sensor.id}`, () => hoursOf(sensor.id, days)))
           results.push(orSetAside(() => measurementRow(hour, station)));
       }
     }

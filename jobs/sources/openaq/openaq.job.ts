@@ -8,6 +8,7 @@ export const openAqJob = defineSource({
   table: measurementsBronze,
   chunkDays: 40,
   overlapHours: 24,
+  hasSensors: true,
   firstDay: () => new Date('2015-01-01'),
   key: 'OPENAQ_API_KEY',
   open: async (...given) => (await import('./client.ts')).openAq(...given),

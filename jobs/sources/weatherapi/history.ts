@@ -4,7 +4,7 @@ import { TimeZone } from '../../../support/time-zone.ts';
 import type { Context } from '../../contract/context.ts';
 import type { BronzeRow } from '../bronze-batch.ts';
 import { type JsonFormat, withinLocation } from '../formats/format.ts';
-import type { Fetch } from '../hourly/define.ts';
+import type { Fetch, FetchOptions } from '../hourly/define.ts';
 import { HttpClient } from '../http/client.ts';
 import { weatherRow } from '../weather-rows.ts';
 
@@ -54,7 +54,7 @@ function rowsOf(hour: z.infer<typeof hourSchema>, issuedAt: Date): BronzeRow[] {
 }
 
 /** A call a day, as only paid plans take a range. */
-export function weatherApi(context: Context, useCache: boolean): Fetch {
+export function weatherApi(context: Context, { useCache }: FetchOptions): Fetch {
   const client = new HttpClient(context, {
     name: 'WeatherAPI',
     baseUrl: context.config.sources.weatherapi.base_url,

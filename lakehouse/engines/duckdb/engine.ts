@@ -1,10 +1,10 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBValueConverter, JS } from '@duckdb/node-api';
-import { groupBy } from '../../../support/collections.ts';
 import type { Filter } from '../../filter.ts';
 import { CommitConflict } from '../../iceberg/catalog.ts';
 import { commitFiles, type FileChange } from '../../iceberg/commit-files.ts';
+import { filesToCompact, smallFiles } from '../../iceberg/housekeeping.ts';
 import { writablePartitions } from '../../iceberg/partitions.ts';
 import type { LiveFile, Table } from '../../iceberg/table.ts';
 import { columnList, filterSql, sameKey, sqlType } from '../../sql.ts';
@@ -18,7 +18,6 @@ import { partitionKey, partitionKeySql, writeParquet } from './write-parquet.ts'
 
 // Hourly inserts each add a small file. A write folds them together once their partition has this many.
 const MAX_SMALL_FILES = 8;
-const SMALL_FILE_BYTES = 16n << 20n;
 
 const withoutBigints: DuckDBValueConverter<JS> = (value, type, converter) =>
   typeof value === 'bigint' ? Number(value) : duckdb.JSDuckDBValueConverter(value, type, converter);
@@ -91,7 +90,7 @@ export class DuckDbEngine implements Engine {
   }
 
   async compact(table: Table): Promise<number> {
-    const removed = [...(await smallFiles(table)).values()].filter((files) => files.length > 1).flat();
+    const removed = await filesToCompact(table);
     if (removed.length === 0) return 0;
     await this.replaceFiles(table, `FROM ${await this.dataFiles.relation(table, removed)}`, [], {
       removed,
@@ -148,19 +147,12 @@ export class DuckDbEngine implements Engine {
 
   private async crowdedFiles(table: Table, { relation }: ChangeSet): Promise<LiveFile[]> {
     const partitions = writablePartitions(table.metadata);
-    const crowded = [...(await smallFiles(table))].filter(([, files]) => files.length >= MAX_SMALL_FILES);
+    const crowded = (await smallFiles(table)).filter((files) => files.length >= MAX_SMALL_FILES).flat();
     if (crowded.length === 0) return [];
     const written = await this.query<{ key: string }>(
       `SELECT DISTINCT ${partitionKeySql(partitions)} AS key FROM ${relation}`,
     );
-    return crowded.flatMap(([partition, files]) => (written.some(({ key }) => key === partition) ? files : []));
+    const keys = new Set(written.map(({ key }) => key));
+    return crowded.filter((file) => keys.has(partitionKey(partitions, file)));
   }
-}
-
-async function smallFiles(table: Table): Promise<Map<string, LiveFile[]>> {
-  const partitions = writablePartitions(table.metadata);
-  const small = (await table.files()).filter(
-    (file) => file.specId === table.metadata['default-spec-id'] && file.file_size_in_bytes < SMALL_FILE_BYTES,
-  );
-  return groupBy(small, (file) => partitionKey(partitions, file));
 }

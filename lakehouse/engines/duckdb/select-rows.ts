@@ -1,6 +1,6 @@
 // Typed rows through DuckDB. A reader without an engine unpacks a whole file, however few of its rows are wanted.
 import { mapValues } from '../../../support/collections.ts';
-import { addDays, addHours, latest } from '../../../support/time.ts';
+import { addDays, addHours, latest, type TimeRange } from '../../../support/time.ts';
 import type { Filter } from '../../filter.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { identifier, selectList } from '../../sql.ts';
@@ -21,7 +21,10 @@ export async function selectRows<T extends TableDefinition>(
   return engine.query(`SELECT ${selectList(values)} FROM ${rows} ORDER BY ${identifier(time)}`);
 }
 
-/** Those of the last `hours` hours that have any. Older files are opened only when the newest have none. */
+/**
+ * Those of the last `hours` hours that have any, up to the end that the filter may give them. Older files are opened
+ * only when the newest have none.
+ */
 export async function selectNewest<T extends TableDefinition>(
   engine: DuckDbEngine,
   table: Table,
@@ -30,12 +33,13 @@ export async function selectNewest<T extends TableDefinition>(
   hours = 0,
 ): Promise<Row<T>[]> {
   const time = definition.time ?? '';
+  const { to } = (filter[time] ?? {}) as TimeRange;
+  const since = (from: Date | undefined): Filter => ({ ...filter, [time]: { from, to } });
   const ends = (await table.files(filter)).flatMap((file) => (table.bounds(file, time).to as Date | undefined) ?? []);
   for (const from of [addDays(latest(new Date(0), ...ends), -1), undefined]) {
-    const recent = await engine.scan(table, { ...filter, [time]: { from } }, [time]);
+    const recent = await engine.scan(table, since(from), [time]);
     const [row] = await engine.query<{ last: Date | null }>(`SELECT max(${identifier(time)}) AS last FROM ${recent}`);
-    if (row?.last)
-      return selectRows(engine, table, definition, { ...filter, [time]: { from: addHours(row.last, -hours) } });
+    if (row?.last) return selectRows(engine, table, definition, since(addHours(row.last, -hours)));
   }
   return [];
 }

@@ -96,6 +96,46 @@ it('replace-range leaves the stations and pollutants that it did not fetch', asy
   expect(await site.rows(measurementsBronze)).toEqual(before);
 });
 
+it("replace-range keeps one station's pollutant when only another station's was fetched", async () => {
+  const { site, server } = await liveSite(
+    { sources: { openaq: { parameters: ['pm25', 'no2'] } } },
+    { OPENAQ_API_KEY: KEY },
+  );
+  server.sensors = { 1: ['pm25', 'no2'], 4: ['pm25', 'no2'] };
+  await site.run('openaq-ingest', ...january('01'));
+  server.sensors[4] = ['pm25'];
+  await site.run('openaq-ingest', '--mode', 'replace-range', ...january('01'));
+  expect(await site.rows(measurementsBronze)).toHaveLength(4 * 23);
+});
+
+it('the raw table says what was asked for, and rows of format 1 get their date', async () => {
+  const { site, server } = await liveSite();
+  await site.run(AIR, ...january('01'));
+  const asked = { model_domain: server.requests[0].query.domains, request_timezone: server.requests[0].query.timezone };
+  const [row] = await site.warehouse.read(openMeteoRaw);
+  expect(row).toMatchObject({ ...asked, model_domain: 'auto', date_utc: new Date('2024-01-01') });
+
+  const old = new Site();
+  const { date_utc, model_domain, request_timezone, ...columns } = openMeteoRaw.columns;
+  await old.write({ ...openMeteoRaw, columns }, [row]);
+  await old.run('ensure-iceberg');
+  expect(await old.warehouse.read(openMeteoRaw)).toEqual([{ ...row, model_domain: null, request_timezone: null }]);
+});
+
+describe.each(['ingest', 'run'])('%s', (command) => {
+  it('takes MODE, START, END and LOCATION_IDS, and run takes EXPIRE_SNAPSHOTS', async () => {
+    const variables = { START: '2024-01-01', END: '2024-01-02', LOCATION_IDS: 'paris', EXPIRE_SNAPSHOTS: 'true' };
+    const { site, server } = await liveSite({ locations: [hanoi, paris] }, variables);
+    await site.run('ingest');
+    expect(await site.rows(openMeteoRaw)).toMatchObject(Array(48).fill({ location_id: 'paris' }));
+    Object.assign(site.env, { MODE: 'replace-range', START: '2024-01-02' });
+    server.change = (value, _, time) => (new Date(time).getUTCHours() < 12 ? value : null);
+    const { logs } = await site.try(command);
+    expect(await site.rows(openMeteoRaw)).toHaveLength(36);
+    expect(logs.some(({ event }) => event === 'maintained')).toBe(command === 'run');
+  });
+});
+
 it('ingest passes over a source that begins after the dates', async () => {
   const { site } = await liveSite({ sources: { history_days: 2 } });
   await site.run('ingest', '--end-date', '2023-05-01');
@@ -155,6 +195,22 @@ describe('weather', () => {
     expect(rows.filter(({ precipitation_mm }) => precipitation_mm === null)).toEqual([rows.at(-1)]);
   });
 
+  it.each([
+    [true, 9],
+    [false, 7],
+  ])('comes despite a Standard key, which two APIs refuse (free_fallback: %s)', async (free_fallback, days) => {
+    const sources = { history_days: 9, open_meteo: { free_fallback } };
+    const { site, server } = await liveSite({ sources }, { OPEN_METEO_API_KEY: KEY });
+    const isProfessional = ({ path, query }) => path === '/v1/archive' || query.hourly.includes('_previous_day');
+    server.fault = (request) => (request.query.apikey && isProfessional(request) ? reply(403) : undefined);
+    const { logs } = await site.run('ingest');
+    expect(logs.filter(({ event }) => event === 'plan_lacks_api')).toHaveLength(2);
+    expect((await site.rows(weatherBronze, { temperature_c: 25 }))[0].hour).toEqual(new Date(day(days)));
+    expect(server.requests.filter((request) => !request.query.apikey && !isProfessional(request))).toEqual([]);
+    const replace = await site.try('open-meteo-weather-ingest', '--mode', 'replace-range', '--start', day(9));
+    expect(replace.code, 'it must not swap stored hours for none').toBe(free_fallback ? 0 : 1);
+  });
+
   it('of previous runs counts as issued a day before its hour', async () => {
     const { site } = await liveSite();
     await site.run('open-meteo-previous-ingest', '--start', day(1));
@@ -197,6 +253,47 @@ describe('OpenAQ', () => {
       latitude: 21,
       value: 2 * madeUpPm25(Date.parse('2024-01-01')),
     });
+  });
+
+  it('keeps the other stations when a sensor fails, and fetches its days once it answers', async () => {
+    const { site, server } = await liveSite({ sources: { retries: 0 } }, { OPENAQ_API_KEY: KEY });
+    server.sensors = { 1: ['pm25'], 4: ['pm25'] };
+    const fail = (pattern) => {
+      server.fault = ({ path }) => (pattern.test(path) ? reply(500) : undefined);
+    };
+    const hoursOf = async (station_id) => (await site.rows(measurementsBronze, { station_id })).length;
+    fail(/sensors\/10\//);
+    const { logs } = await site.run('openaq-ingest', ...january('06'), '--chunk-days', '2');
+    expect(logs.filter(({ level }) => level === 'warn')).toMatchObject([{ event: 'sensor_failed', station_id: '1' }]);
+    expect([await hoursOf('1'), await hoursOf('4')]).toEqual([0, 6 * 23]);
+    expect((await site.try('openaq-ingest', '--mode', 'replace-range', ...january('06'))).code).toBe(1);
+
+    const nextDay = ['openaq-ingest', '--start', '2024-01-07', '--end', '2024-01-07'];
+    fail(/sensors/);
+    expect((await site.try(...nextDay)).error).toMatch(/HTTP 500/);
+    fail(/nothing/);
+    await site.run(...nextDay);
+    expect([await hoursOf('1'), await hoursOf('4')]).toEqual([7 * 23, 7 * 23]);
+    expect(await site.query('FROM ingest.missed_days')).toEqual([]);
+  });
+
+  it('does not ask for an excluded station', async () => {
+    const { site, server } = await liveSite(
+      { locations: [{ ...hanoi, exclude_stations: [1] }] },
+      { OPENAQ_API_KEY: KEY },
+    );
+    await site.run('openaq-ingest', ...january('01'));
+    expect(server.requests.map(({ path }) => path)).toEqual(['/v3/locations']);
+  });
+
+  it('never gives an hour that has not come yet, from the service or from a saved reply', async () => {
+    const { site, server } = await liveSite({}, { OPENAQ_API_KEY: KEY });
+    const period = { datetimeFrom: { utc: '2099-01-01T00:00:00Z' }, datetimeTo: { utc: '2099-01-01T01:00:00Z' } };
+    const page = { results: [{ value: 9, parameter: { name: 'pm25', units: 'µg/m³' }, period }] };
+    server.fault = ({ path }) => (path.includes('sensors') ? page : undefined);
+    await site.run('openaq-ingest', '--start', day(0));
+    expect((await site.try('import', site.file('saved.json', JSON.stringify(page)))).error).toMatch(/has not come yet/);
+    expect(await site.rows(measurementsBronze)).toEqual([]);
   });
 
   it.each(['openaq-ingest', 'weatherapi-ingest'])('%s needs a key, and never logs it', async (job) => {

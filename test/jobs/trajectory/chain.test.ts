@@ -127,6 +127,17 @@ describe('a run', () => {
     expect((await site.run('hysplit-parse')).logs[0].output_count).toBeGreaterThan(0);
   });
 
+  it('counts the ensembles that were already run, and keeps them when a wrong setting fails a refresh', async () => {
+    const site = await withWinds();
+    const [{ input_count: ensembles }] = (await site.run('hysplit-run')).logs;
+    expect(ensembles).toBeGreaterThan(0);
+    expect((await site.run('hysplit-run')).logs).toMatchObject([{ input_count: 0, duplicate_count: ensembles }]);
+    const runs = await site.rows(trajectoryRuns);
+    const wrong = site.copy({ hysplit: { ...site.settings.hysplit, executable: '/bin/false' } });
+    expect((await wrong.try('hysplit-run', '--full-refresh')).code).toBe(1);
+    expect(await wrong.rows(trajectoryRuns)).toEqual(runs);
+  });
+
   it('is not named by centroids from the first few ensembles alone', async () => {
     const site = await withWinds({}, { u: 2, v: 0, w: 0 }, 3);
     await site.run('build');

@@ -1,0 +1,67 @@
+// The jobs have no port of their own, so the API exports what they leave in the tables.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Config } from '../../config/schema.ts';
+import type { Keyspace } from '../../lakehouse/cassandra.ts';
+import type { Table } from '../../lakehouse/iceberg/table.ts';
+import { narrowed, type Row } from '../../lakehouse/table-definition.ts';
+import { readTable, type Warehouse } from '../../lakehouse/warehouse.ts';
+import { messageOf } from '../../support/errors.ts';
+import type { Logger } from '../../support/log.ts';
+import { addHours, MINUTE_MS } from '../../support/time.ts';
+import { merchantTotals, streamStatsOf } from '../../tables/payments.ts';
+import { riskScores } from '../../tables/payments-risk.ts';
+import { family } from '../metrics.ts';
+
+/** Scoring runs hourly on an hourly build, so a shorter window would often be empty. */
+export const RISK_WINDOW_HOURS = 3;
+const IDLE_MS = 5 * MINUTE_MS;
+/** A scrape that times out would say that the API is down. */
+const STORAGE_WAIT_MS = 3000;
+
+const scoreColumns = narrowed(riskScores, ['score', 'event_time']);
+
+/** Gives the function that renders them. While storage is slow or down, it repeats what it last read. */
+export function pipelineMetrics(
+  { payments }: Config,
+  warehouse: Warehouse,
+  keyspace: Keyspace | undefined,
+  log: Logger,
+): () => Promise<string> {
+  let stats = streamStatsOf();
+  let scored: { table: Table | undefined; rows: Row<typeof scoreColumns>[] } = { table: undefined, rows: [] };
+  let refreshing: Promise<void> | undefined;
+  const windowStart = (): Date => addHours(new Date(), -RISK_WINDOW_HOURS);
+
+  async function refresh(): Promise<void> {
+    stats = streamStatsOf((await warehouse.load(merchantTotals))?.metadata.properties);
+    const table = await warehouse.load(riskScores);
+    if (!table || table.snapshot?.['snapshot-id'] === scored.table?.snapshot?.['snapshot-id']) return;
+    scored = { table, rows: await readTable(table, scoreColumns, { event_time: { from: windowStart() } }) };
+  }
+
+  return async () => {
+    refreshing ??= refresh()
+      .catch((error) => log.warn('refresh_failed', messageOf(error)))
+      .finally(() => {
+        refreshing = undefined;
+      });
+    await Promise.race([refreshing, sleep(STORAGE_WAIT_MS, undefined, { ref: false })]);
+    const from = windowStart();
+    const recent = scored.rows.filter(({ event_time }) => event_time >= from);
+    const highRisk = recent.filter(({ score }) => score >= payments.high_risk_score).length;
+    const isIdle = Date.now() - stats.batch_ended_ms > IDLE_MS + 2000 * stats.batch_seconds;
+    return [
+      family('ais_payments_scored', 'gauge', `Payments of the last ${RISK_WINDOW_HOURS} hours with a risk score.`, [
+        `{risk="high"} ${highRisk}`,
+        `{risk="low"} ${recent.length - highRisk}`,
+      ]),
+      family('ais_payments_batch_seconds', 'gauge', "How long the stream's last batch took; 0 while it is idle.", [
+        ` ${isIdle ? 0 : stats.batch_seconds}`,
+      ]),
+      family('ais_cassandra_timeouts_total', 'counter', 'Requests to Cassandra that timed out.', [
+        `{client="stream"} ${stats.cassandra_timeouts}`,
+        `{client="api"} ${keyspace?.timeouts ?? 0}`,
+      ]),
+    ].join('');
+  };
+}
