@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { defaultLocation, type Location } from '../config/location.ts';
-import { simulate } from '../jobs/demo/simulate.ts';
+import { simulate } from '../jobs/cli/demo/simulate.ts';
 import { addHours } from '../support/time.ts';
 
 // The checks run, but a simulated spell of bad forecasts must not end a benchmark.

@@ -1,7 +1,7 @@
 import { readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { defaultLocation } from '../config/location.ts';
-import { simulate } from '../jobs/demo/simulate.ts';
+import { simulate } from '../jobs/cli/demo/simulate.ts';
 import { AIS, type Benchmark, type Cost, costTable, measureNode, measureScript, realData, total } from './measure.ts';
 
 /** The least that any pipeline must do: start Node and DuckDB, and turn the files into Parquet. */

@@ -1,9 +1,9 @@
 import { loadConfig } from '../config/load.ts';
 import { defaultLocation } from '../config/location.ts';
-import { withContext } from '../jobs/contract/context.ts';
-import { chosenFeatures } from '../jobs/features/feature-sets.ts';
-import { loadHours, type Sample, sampleOf } from '../jobs/forecast/dataset.ts';
-import { TREES } from '../jobs/forecast/recipe.ts';
+import { chosenFeatures } from '../jobs/air/features/feature-sets.ts';
+import { loadHours, type Sample, sampleOf } from '../jobs/air/forecast/dataset.ts';
+import { TREES } from '../jobs/air/forecast/recipe.ts';
+import { withContext } from '../jobs/framework/contract/context.ts';
 import type { ForestTrainer } from '../ml/blend.ts';
 import { predictForest } from '../ml/boosting/forest.ts';
 import { type BoostingSettings, DEFAULT_BOOSTING, trainForest } from '../ml/boosting/train.ts';

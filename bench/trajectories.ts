@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { defaultLocation } from '../config/location.ts';
-import { axisAround, simulateWinds } from '../jobs/demo/simulate-origin.ts';
+import { axisAround, simulateWinds } from '../jobs/cli/demo/simulate-origin.ts';
 import { addHours } from '../support/time.ts';
 import { AIS, type Benchmark, costTable, measureNode, measureScript, queryNumber } from './measure.ts';
 

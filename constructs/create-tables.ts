@@ -1,6 +1,6 @@
 import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
-import { ensureIcebergJob } from '../jobs/maintenance/ensure-iceberg.job.ts';
+import { ensureIcebergJob } from '../jobs/ops/maintenance/ensure-iceberg.job.ts';
 import { sha256 } from '../support/hash.ts';
 import { jobPod } from './job-pod.ts';
 import { metadataOf, type SiteProps, WAVES } from './metadata.ts';

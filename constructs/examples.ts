@@ -1,7 +1,7 @@
 // Manifests that a person completes and applies once, outside the applied set.
 
 import type { Config } from '../config/schema.ts';
-import { isDeployed } from '../jobs/contract/job.ts';
+import { isDeployed } from '../jobs/framework/contract/job.ts';
 import { jobs } from '../jobs/list.ts';
 import { metadataOf } from './metadata.ts';
 import { paymentsApiSecrets } from './payments/platform.ts';

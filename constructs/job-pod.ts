@@ -1,6 +1,6 @@
 import type { Resources } from '../config/kubernetes.ts';
 import type { Config } from '../config/schema.ts';
-import { type Job, workloadName } from '../jobs/contract/job.ts';
+import { type Job, workloadName } from '../jobs/framework/contract/job.ts';
 import { sizeOf } from '../jobs/spark/application.ts';
 import { JOBS_ACCOUNT } from './accounts.ts';
 import type { CommandPod } from './pod.ts';

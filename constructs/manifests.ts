@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { App, Chart, Yaml } from 'cdk8s';
 import { clusterConfig } from '../config/cluster.ts';
 import type { Config } from '../config/schema.ts';
-import { isDeployed, workloadName } from '../jobs/contract/job.ts';
+import { isDeployed, workloadName } from '../jobs/framework/contract/job.ts';
 import { jobs } from '../jobs/list.ts';
 import { dagFiles } from './airflow/dags.ts';
 import { argoApplication, exampleSecret } from './examples.ts';

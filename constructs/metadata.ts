@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.ts';
-import { labelsOf } from '../jobs/cluster/pod.ts';
+import { labelsOf } from '../jobs/framework/kubernetes/pod.ts';
 
 export interface SiteProps {
   /** As `clusterConfig` gives it. */

@@ -4,7 +4,7 @@ import { Construct } from 'constructs';
 import { API_SERVICE } from '../config/cluster.ts';
 import type { Config } from '../config/schema.ts';
 import { PodMonitor, PrometheusRule, ServiceMonitor } from '../imports/monitoring.coreos.com.ts';
-import { labelsOf } from '../jobs/cluster/pod.ts';
+import { labelsOf } from '../jobs/framework/kubernetes/pod.ts';
 import { alertRules } from './alert-rules.ts';
 import { dashboard, forecastPanels, type Panel } from './dashboard.ts';
 import { metadataOf, type SiteProps } from './metadata.ts';

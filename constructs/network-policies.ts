@@ -2,7 +2,7 @@ import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
 import { API_SERVICE } from '../config/cluster.ts';
 import type { Config } from '../config/schema.ts';
-import { labelsOf } from '../jobs/cluster/pod.ts';
+import { labelsOf } from '../jobs/framework/kubernetes/pod.ts';
 import { metadataOf, type SiteProps } from './metadata.ts';
 
 const port = (name: string): k8s.NetworkPolicyIngressRule => ({ ports: [{ port: k8s.IntOrString.fromString(name) }] });

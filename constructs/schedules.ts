@@ -1,5 +1,5 @@
 import { Construct } from 'constructs';
-import { isDeployed, type Job, workloadName } from '../jobs/contract/job.ts';
+import { isDeployed, type Job, workloadName } from '../jobs/framework/contract/job.ts';
 import { Account } from './accounts.ts';
 import { scheduleOf } from './job-pod.ts';
 import type { SiteProps } from './metadata.ts';

@@ -5,8 +5,8 @@ import {
   SparkApplication,
   type SparkApplicationSpec,
 } from '../imports/sparkoperator.k8s.io.ts';
-import type { Pod } from '../jobs/cluster/pod.ts';
-import type { Job } from '../jobs/contract/job.ts';
+import type { Job } from '../jobs/framework/contract/job.ts';
+import type { Pod } from '../jobs/framework/kubernetes/pod.ts';
 import {
   clientArgs,
   commonSettings,

@@ -1,6 +1,6 @@
 import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
-import { CLAIM } from '../jobs/cluster/pod.ts';
+import { CLAIM } from '../jobs/framework/kubernetes/pod.ts';
 import { metadataOf, type SiteProps, WAVES } from './metadata.ts';
 
 /** Holds the warehouse and the models when they are not in HDFS or S3. */

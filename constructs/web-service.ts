@@ -1,7 +1,7 @@
 import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
 import { API_PORT } from '../config/cluster.ts';
-import type { Secret } from '../jobs/cluster/secrets.ts';
+import type { Secret } from '../jobs/framework/kubernetes/secrets.ts';
 import { UsageError } from '../support/errors.ts';
 import { Account } from './accounts.ts';
 import { metadataOf, type SiteProps, WAVES } from './metadata.ts';

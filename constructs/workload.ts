@@ -1,6 +1,6 @@
 import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
-import { type Job, workloadName } from '../jobs/contract/job.ts';
+import { type Job, workloadName } from '../jobs/framework/contract/job.ts';
 import { jobPod, runsOnSpark } from './job-pod.ts';
 import { metadataOf, type SiteProps, WAVES } from './metadata.ts';
 import { podTemplate } from './pod.ts';

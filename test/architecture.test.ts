@@ -39,7 +39,7 @@ it('imports run one way', () => {
     const [folder] = file.split('/');
     const allowed = [folder, 'support', ...MAY_IMPORT[folder]];
     return importsOf(file, ANY).flatMap((name) =>
-      name.endsWith('.ts') && file !== 'jobs/commands/synth.ts' && !allowed.includes(name.split('/')[0])
+      name.endsWith('.ts') && file !== 'jobs/cli/commands/synth.ts' && !allowed.includes(name.split('/')[0])
         ? `${file} -> ${name}`
         : [],
     );
@@ -47,16 +47,16 @@ it('imports run one way', () => {
   expect(wrong).toEqual([]);
 });
 
-it.each(['constructs/manifests.ts', 'jobs/commands/list.ts'])('%s loads job declarations only', (entry) => {
+it.each(['constructs/manifests.ts', 'jobs/cli/commands/list.ts'])('%s loads job declarations only', (entry) => {
   const loaded = reachable(entry, AT_LOAD);
-  expect(loaded).toContain('jobs/forecast/train.job.ts');
+  expect(loaded).toContain('jobs/air/forecast/train.job.ts');
   expect(
     loaded.filter((name) => /^ml\/|^api\/|\/engine\.ts|duckdb|onnx|grpc|aws-sdk|client-node|papaparse/.test(name)),
   ).toEqual([]);
 });
 
 it('the help loads no library but the one that prints it', () => {
-  const loaded = ['jobs/cli/main.ts', 'jobs/commands/list.ts'].flatMap((entry) => reachable(entry, AT_LOAD));
+  const loaded = ['jobs/cli/main.ts', 'jobs/cli/commands/list.ts'].flatMap((entry) => reachable(entry, AT_LOAD));
   expect([...new Set(loaded.filter((name) => !name.endsWith('.ts') && !name.startsWith('node:')))]).toEqual([
     'commander',
   ]);

@@ -3,7 +3,7 @@ import { clusterConfig } from '../../config/cluster.ts';
 import { parseConfig } from '../../config/load.ts';
 import { cassandraSecrets, chargebacksTopic } from '../../config/plain.ts';
 import type { Config } from '../../config/schema.ts';
-import { kafkaSecrets, type Secret } from '../../jobs/cluster/secrets.ts';
+import { kafkaSecrets, type Secret } from '../../jobs/framework/kubernetes/secrets.ts';
 import { paymentJobs, STREAM_USER } from '../../jobs/payments/list.ts';
 import { UsageError } from '../../support/errors.ts';
 import { TOKEN_KEY } from '../../tables/payment-tokens.ts';

@@ -1,7 +1,7 @@
 import { Construct } from 'constructs';
 import { STRIMZI_PORT } from '../../config/cluster.ts';
 import { Kafka, KafkaNodePool } from '../../imports/kafka.strimzi.io.ts';
-import { LOCKED_DOWN, restrictedTo } from '../../jobs/cluster/pod.ts';
+import { LOCKED_DOWN, restrictedTo } from '../../jobs/framework/kubernetes/pod.ts';
 import { metadataOf, type SiteProps } from '../metadata.ts';
 
 /** A KRaft cluster for the Strimzi operator, which must already be installed and watch the namespace. */

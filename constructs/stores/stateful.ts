@@ -1,6 +1,6 @@
 import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
-import { LOCKED_DOWN, restrictedTo } from '../../jobs/cluster/pod.ts';
+import { LOCKED_DOWN, restrictedTo } from '../../jobs/framework/kubernetes/pod.ts';
 import { mapValues } from '../../support/collections.ts';
 import { metadataOf, type SiteProps } from '../metadata.ts';
 

@@ -3,8 +3,8 @@ import { Command as Commander, CommanderError, InvalidArgumentError, Option } fr
 import type { Environment, Override } from '../../config/load.ts';
 import { messageOf, UsageError } from '../../support/errors.ts';
 import { packageFile } from '../../support/package.ts';
-import { type Flag, flagName, TOGGLE_VALUE } from '../contract/flag.ts';
-import type { Command } from '../contract/job.ts';
+import { type Flag, flagName, TOGGLE_VALUE } from '../framework/contract/flag.ts';
+import type { Command } from '../framework/contract/job.ts';
 
 /** A command line, understood. */
 export interface Invocation {

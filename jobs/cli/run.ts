@@ -3,7 +3,7 @@ import type { Environment } from '../../config/load.ts';
 import { once } from '../../support/collections.ts';
 import { AisError, fullScratchDisk, messageOf } from '../../support/errors.ts';
 import { createLogger, type LogOutput } from '../../support/log.ts';
-import { type Command, runCommand, untilStopped } from '../contract/job.ts';
+import { type Command, runCommand, untilStopped } from '../framework/contract/job.ts';
 import { commandWord, parseCommandLine } from './parse.ts';
 
 export interface Process {
@@ -23,7 +23,7 @@ export async function runCli({ args, env, stdout, stderr, signal }: Process): Pr
     if (!invocation) return 0;
     const [{ loadConfig, parseConfig }, { withContext }] = await Promise.all([
       import('../../config/load.ts'),
-      import('../contract/context.ts'),
+      import('../framework/contract/context.ts'),
     ]);
     const { command, flags, operands, configFile, overrides } = invocation;
     const config = command.ignoresConfig
@@ -46,6 +46,6 @@ export async function runCli({ args, env, stdout, stderr, signal }: Process): Pr
 
 /** The API's process loads no job. */
 async function commandsFor(args: readonly string[]): Promise<readonly Command[]> {
-  if (commandWord(args) === 'serve') return [(await import('../commands/serve.ts')).serveCommand];
-  return (await import('../commands/list.ts')).commands;
+  if (commandWord(args) === 'serve') return [(await import('./commands/serve.ts')).serveCommand];
+  return (await import('./commands/list.ts')).commands;
 }

@@ -1,7 +1,7 @@
 import { addDays } from '../../support/time.ts';
-import { listenFlags } from '../commands/serve.ts';
-import { integer, positive, withDefault } from '../contract/flag.ts';
-import { defineCommand } from '../contract/job.ts';
+import { listenFlags } from '../cli/commands/serve.ts';
+import { integer, positive, withDefault } from '../framework/contract/flag.ts';
+import { defineCommand } from '../framework/contract/job.ts';
 
 export const paymentsApiCommand = defineCommand({
   name: 'payments-api',

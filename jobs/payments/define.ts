@@ -1,6 +1,6 @@
 import { HOUR_MS } from '../../support/time.ts';
-import type { Workload } from '../contract/job.ts';
-import { defineTableJob, type TableJob, type TableJobDeclaration } from '../table-job/define.ts';
+import type { Workload } from '../framework/contract/job.ts';
+import { defineTableJob, type TableJob, type TableJobDeclaration } from '../framework/table-job/define.ts';
 
 /** In the payments chart, when the config turns that on. */
 export const PAYMENTS_WORKLOAD: Workload = { dag: 'payments', enabled: ({ payments }) => payments.enabled };

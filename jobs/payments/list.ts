@@ -1,12 +1,12 @@
 import { cassandraSecrets, chargebacksTopic } from '../../config/plain.ts';
 import { AisError } from '../../support/errors.ts';
 import { chargebacks, merchantTotals, paymentEvents } from '../../tables/payments.ts';
-import { kafkaSecrets } from '../cluster/secrets.ts';
-import { defineJob, type Job, runCommand } from '../contract/job.ts';
-import { inRunOrder } from '../contract/order.ts';
-import { defineStreamJob } from '../stream/define.ts';
-import { tableJobFlags } from '../table-job/define.ts';
-import { runSteps, tablesOf } from '../table-job/steps.ts';
+import { defineJob, type Job, runCommand } from '../framework/contract/job.ts';
+import { inRunOrder } from '../framework/contract/order.ts';
+import { kafkaSecrets } from '../framework/kubernetes/secrets.ts';
+import { defineStreamJob } from '../framework/stream/define.ts';
+import { tableJobFlags } from '../framework/table-job/define.ts';
+import { runSteps, tablesOf } from '../framework/table-job/steps.ts';
 import { curatedPaymentsJob, dailySeriesJob, paymentsSilverJob, paymentWindowsJob } from './batch.job.ts';
 import { PAYMENTS_WORKLOAD } from './define.ts';
 import { graphEdgesJob, graphVerticesJob, ringsJob } from './graph.job.ts';

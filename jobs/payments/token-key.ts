@@ -9,7 +9,7 @@ import {
   tokenOf,
 } from '../../tables/payment-tokens.ts';
 import { paymentEvents } from '../../tables/payments.ts';
-import type { Context } from '../contract/context.ts';
+import type { Context } from '../framework/contract/context.ts';
 
 interface KeyFlags {
   readonly dryRun: boolean;

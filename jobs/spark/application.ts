@@ -3,8 +3,8 @@ import { imageOf } from '../../config/cluster.ts';
 import type { Config } from '../../config/schema.ts';
 import type { SparkSize } from '../../config/spark.ts';
 import { catalogSettings } from '../../lakehouse/engines/spark/settings.ts';
-import { basePod, CONTAINER, type Pod } from '../cluster/pod.ts';
-import type { Command, Job } from '../contract/job.ts';
+import type { Command, Job } from '../framework/contract/job.ts';
+import { basePod, CONTAINER, type Pod } from '../framework/kubernetes/pod.ts';
 
 /** The launcher's path in the package, and in the Spark image. */
 export const LAUNCHER = 'jobs/spark/launcher.py';

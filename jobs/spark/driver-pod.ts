@@ -6,8 +6,8 @@ import { CoreV1Api, Log, type V1Pod } from '@kubernetes/client-node';
 import type { Config } from '../../config/schema.ts';
 import { AisError } from '../../support/errors.ts';
 import type { Logger } from '../../support/log.ts';
-import { kubernetesError, loadKubeConfig, statusOf } from '../cluster/client.ts';
-import { CONTAINER } from '../cluster/pod.ts';
+import { kubernetesError, loadKubeConfig, statusOf } from '../framework/kubernetes/client.ts';
+import { CONTAINER } from '../framework/kubernetes/pod.ts';
 
 const POLL_MS = 1000;
 const MAX_PENDING_MS = 15 * 60_000;

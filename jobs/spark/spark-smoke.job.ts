@@ -1,6 +1,6 @@
 import { sparkSmoke } from '../../tables/checks.ts';
-import { engine } from '../contract/common-flags.ts';
-import { defineJob } from '../contract/job.ts';
+import { engine } from '../framework/contract/common-flags.ts';
+import { defineJob } from '../framework/contract/job.ts';
 
 export const sparkSmokeJob = defineJob({
   name: 'spark-smoke',

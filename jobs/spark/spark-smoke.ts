@@ -4,7 +4,7 @@ import { cast, literal } from '../../lakehouse/sql.ts';
 import { writeTable } from '../../lakehouse/write.ts';
 import { AisError } from '../../support/errors.ts';
 import { sparkSmoke } from '../../tables/checks.ts';
-import type { Context } from '../contract/context.ts';
+import type { Context } from '../framework/contract/context.ts';
 
 const NUMBERS = 100_000;
 const BUCKETS = 4;

@@ -7,7 +7,7 @@ import type { SparkSize } from '../../config/spark.ts';
 import { checkSparkCanWrite } from '../../config/storage.ts';
 import { UsageError } from '../../support/errors.ts';
 import { packageFile } from '../../support/package.ts';
-import type { Job } from '../contract/job.ts';
+import type { Job } from '../framework/contract/job.ts';
 import {
   applicationName,
   clientArgs,

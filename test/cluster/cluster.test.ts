@@ -8,7 +8,7 @@ import { parse } from 'yaml';
 import { freePort } from '../../bench/brokers.ts';
 import { parseConfig } from '../../config/load.ts';
 import { writeManifests } from '../../constructs/manifests.ts';
-import { simulate } from '../../jobs/demo/simulate.ts';
+import { simulate } from '../../jobs/cli/demo/simulate.ts';
 import { startOfHour } from '../../support/time.ts';
 import { hanoi, tempFolder } from '../support/site.ts';
 import { startControlPlane, tool } from './control-plane.ts';

@@ -6,7 +6,7 @@ import { configKeys } from '../../config/keys.ts';
 import { loadConfig, parseConfig } from '../../config/load.ts';
 import { contains } from '../../config/location.ts';
 import { currentLocation } from '../../config/plain.ts';
-import { commands } from '../../jobs/commands/list.ts';
+import { commands } from '../../jobs/cli/commands/list.ts';
 import { UsageError } from '../../support/errors.ts';
 import { hanoi, paris, tempFolder } from '../support/site.ts';
 

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { loadConfig } from '../../config/load.ts';
 import { manifestFiles } from '../../constructs/manifests.ts';
+import { commands } from '../../jobs/cli/commands/list.ts';
 import { parseCommandLine } from '../../jobs/cli/parse.ts';
-import { commands } from '../../jobs/commands/list.ts';
 import { objectsIn, podOf, synth } from '../support/manifests.ts';
 import { hanoi, paris, tempFolder } from '../support/site.ts';
 

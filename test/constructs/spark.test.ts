@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { workloadName } from '../../jobs/contract/job.ts';
+import { workloadName } from '../../jobs/framework/contract/job.ts';
 import { jobs } from '../../jobs/list.ts';
 import { podOf, synth } from '../support/manifests.ts';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { commands } from '../../jobs/commands/list.ts';
+import { commands } from '../../jobs/cli/commands/list.ts';
 import { allTables } from '../../tables/list.ts';
 import { Site } from '../support/site.ts';
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { buildSteps } from '../../jobs/table-job/build.job.ts';
-import { isTableJob } from '../../jobs/table-job/define.ts';
+import { buildSteps } from '../../jobs/build.job.ts';
+import { isTableJob } from '../../jobs/framework/table-job/define.ts';
 import {
   awkwardConfig,
   importAwkwardInput,

@@ -1,4 +1,4 @@
-import { simulate } from '../../jobs/demo/simulate.ts';
+import { simulate } from '../../jobs/cli/demo/simulate.ts';
 import { generatedCsv } from '../../jobs/payments/generate.ts';
 import { seededRandom } from '../../ml/random.ts';
 import { mapValues } from '../../support/collections.ts';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { simulate } from '../../jobs/demo/simulate.ts';
+import { simulate } from '../../jobs/cli/demo/simulate.ts';
 import { once } from '../../support/collections.ts';
 import { sha256 } from '../../support/hash.ts';
 import { allTables } from '../../tables/list.ts';

@@ -7,7 +7,7 @@ import {
   simulateSwath,
   standardAir,
   swingingFlow,
-} from '../../jobs/demo/simulate-origin.ts';
+} from '../../jobs/cli/demo/simulate-origin.ts';
 import { addHours } from '../../support/time.ts';
 
 /** Two paths a run, twice a day. */

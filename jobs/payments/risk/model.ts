@@ -5,8 +5,8 @@ import type { Examples } from '../../../ml/matrix.ts';
 import { AisError } from '../../../support/errors.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { RISK_FEATURES, riskFeatures } from '../../../tables/payments-risk.ts';
-import type { Context } from '../../contract/context.ts';
-import { loadModel, type ModelReference } from '../../forecast/artifacts.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import { loadModel, type ModelReference } from '../../framework/models/artifacts.ts';
 import { RISK_DEFINITIONS } from './features.job.ts';
 
 export interface RiskModel {

@@ -1,10 +1,10 @@
 import { maxBy } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import { riskModelRegistry, riskModelRuns } from '../../../tables/payments-risk.ts';
-import type { Context } from '../../contract/context.ts';
-import type { FlagValues } from '../../contract/flag.ts';
-import { changeRegistry, refuseUnlessForced } from '../../forecast/change-registry.ts';
-import { type Pointer, promotion, rollback } from '../../forecast/registry.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import type { FlagValues } from '../../framework/contract/flag.ts';
+import { changeRegistry, refuseUnlessForced } from '../../framework/models/change-registry.ts';
+import { type Pointer, promotion, rollback } from '../../framework/models/registry.ts';
 import { loadRiskModel, RISK_MODEL, RISK_SCHEMA_HASH } from './model.ts';
 import type { riskPromoteFlags } from './risk.job.ts';
 

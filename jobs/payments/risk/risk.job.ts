@@ -1,8 +1,8 @@
 import { riskFeatures, riskModelRegistry, riskModelRuns, riskScores } from '../../../tables/payments-risk.ts';
-import { dryRun, rangeFlags } from '../../contract/common-flags.ts';
-import { instant, text, toggle } from '../../contract/flag.ts';
-import { defineJob } from '../../contract/job.ts';
-import { registryFlags } from '../../forecast/promote.job.ts';
+import { registryFlags } from '../../air/forecast/promote.job.ts';
+import { dryRun, rangeFlags } from '../../framework/contract/common-flags.ts';
+import { instant, text, toggle } from '../../framework/contract/flag.ts';
+import { defineJob } from '../../framework/contract/job.ts';
 import { PAYMENTS_WORKLOAD } from '../define.ts';
 
 export const riskTrainFlags = {

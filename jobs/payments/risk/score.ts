@@ -5,10 +5,10 @@ import { AisError } from '../../../support/errors.ts';
 import { count, round } from '../../../support/text.ts';
 import type { TimeRange } from '../../../support/time.ts';
 import { riskFeatures, riskModelRegistry, riskScores } from '../../../tables/payments-risk.ts';
-import { chosenRange } from '../../contract/common-flags.ts';
-import type { Context } from '../../contract/context.ts';
-import type { FlagValues } from '../../contract/flag.ts';
-import { holderOf } from '../../forecast/registry.ts';
+import { chosenRange } from '../../framework/contract/common-flags.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import type { FlagValues } from '../../framework/contract/flag.ts';
+import { holderOf } from '../../framework/models/registry.ts';
 import { loadEvents, loadRiskModel, RISK_MODEL, RISK_SCHEMA_HASH } from './model.ts';
 import type { riskScoreFlags } from './risk.job.ts';
 

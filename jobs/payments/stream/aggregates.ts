@@ -15,7 +15,7 @@ import {
   WINDOW_MINUTES,
   windowsServing,
 } from '../../../tables/payments.ts';
-import type { Context } from '../../contract/context.ts';
+import type { Context } from '../../framework/contract/context.ts';
 import { EVENT_ORDER } from '../define.ts';
 import { inWindows, WINDOW_GROUP, windowsSql } from '../windows.ts';
 import { eventsNear } from './bronze.ts';

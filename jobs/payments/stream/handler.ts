@@ -8,8 +8,8 @@ import {
   totalsServing,
   windowsServing,
 } from '../../../tables/payments.ts';
-import type { Context } from '../../contract/context.ts';
-import type { Batch, StreamHandler } from '../../stream/define.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import type { Batch, StreamHandler } from '../../framework/stream/define.ts';
 import { aggregateNewEvents } from './aggregates.ts';
 import { appendEvents } from './bronze.ts';
 import { eventDecoding } from './decoding.ts';

@@ -1,0 +1,107 @@
+import { resolve } from 'node:path';
+import { currentLocation } from '../../../config/plain.ts';
+import { AisError, UsageError } from '../../../support/errors.ts';
+import { csvText } from '../../../support/text.ts';
+import { addHours, isoSeconds } from '../../../support/time.ts';
+import { HORIZONS, type Horizon } from '../../../tables/horizons.ts';
+import { buildJob } from '../../build.job.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import type { FlagValues } from '../../framework/contract/flag.ts';
+import { runCommand } from '../../framework/contract/job.ts';
+import { chosenFeatures } from '../features/feature-sets.ts';
+import { masterFeaturesJob } from '../features/master-features.job.ts';
+import { SPLIT_PERCENTS } from '../features/training-dataset.job.ts';
+import { type Dataset, loadHours, type Sample, sampleOf } from '../forecast/dataset.ts';
+import { type Evaluation, evaluate } from '../forecast/evaluate.ts';
+import { type Lesson, learn } from '../forecast/learn.ts';
+import { type Forecast, forecastWith } from '../forecast/model.ts';
+import { kindNote } from '../forecast/report.ts';
+import type { backtestFlags } from './backtest.job.ts';
+import { scoreTables, scoreText } from './scores.ts';
+
+export interface Outcome {
+  readonly horizon: Horizon;
+  readonly sample: Sample;
+  readonly forecasts: readonly Forecast[];
+  readonly scores: Evaluation;
+}
+
+export async function backtest(context: Context, flags: FlagValues<typeof backtestFlags>): Promise<void> {
+  const { config, log, print, warehouse } = context;
+  const { testFrom, testTo, refitDays } = flags;
+  if (!testFrom) throw new UsageError('Say where the test period starts, as in --test-from 2025-01-01T00:00Z.');
+  if (refitDays === 0) throw new UsageError('--refit-days must be 1 or more; leave it out to fit once.');
+  const [location, set] = [currentLocation(config), chosenFeatures(config)];
+  await runCommand(buildJob, context, { upTo: masterFeaturesJob });
+  const dataset = await loadHours(context, location, set, { to: testTo });
+  const samples = HORIZONS.map((horizon) => ({
+    horizon,
+    sample: sampleOf(dataset, horizon, (hour) => hour >= testFrom, false),
+  }));
+  const lastHour = dataset.hours.at(-1);
+  if (!lastHour || samples.some(({ sample }) => sample.target.every(Number.isNaN))) {
+    const known = lastHour ? `its data ends at ${isoSeconds(lastHour)}` : 'it has no measurements';
+    throw new AisError(
+      `There is nothing to score for ${location.id} from ${isoSeconds(testFrom)}: ${known}; import more, or start earlier.`,
+    );
+  }
+
+  const forecasts = new Map<Horizon, Forecast[]>();
+  for (let from = testFrom; from <= lastHour; ) {
+    const [cut, next] = [from, refitDays ? addHours(from, 24 * refitDays) : addHours(lastHour, 1)];
+    const inPeriod = (hour: Date): boolean => hour >= cut && hour < next;
+    from = next;
+    if (!dataset.hours.some(inPeriod)) continue;
+    log.progress(`Fitting on the hours before ${isoSeconds(cut)}`);
+    for (const { horizon, model } of await learn(
+      config,
+      set,
+      HORIZONS.map((horizon) => lessonBefore(dataset, horizon, cut)),
+    )) {
+      const made = await forecastWith(model, sampleOf(dataset, horizon, inPeriod, false));
+      forecasts.set(horizon, (forecasts.get(horizon) ?? []).concat(made));
+    }
+  }
+  const outcomes = samples.map(({ horizon, sample }): Outcome => {
+    const made = forecasts.get(horizon) ?? [];
+    return { horizon, sample, forecasts: made, scores: evaluate(made, sample) };
+  });
+
+  const title = `Backtest for ${location.name}${kindNote(dataset.dataKind)}, ${isoSeconds(testFrom)} to ${isoSeconds(lastHour)}`;
+  const method = `Feature set ${set.name}, ${refitDays ? `fitted again every ${refitDays} days` : 'one fit'}. Errors are in µg/m³.`;
+  const results = outcomes.map(({ horizon, scores }) => ({
+    horizon_hour: horizon,
+    ...scores,
+    data_kind: dataset.dataKind,
+  }));
+  for (const result of results)
+    log.record('info', 'backtest', `${result.horizon_hour} h: MAE ${result.mae.toFixed(2)}`, {
+      ...result,
+      status: 'success',
+    });
+  print(
+    flags.format === 'json' ? JSON.stringify(results) : `${title}\n${method}\n\n${scoreText(scoreTables(outcomes))}`,
+  );
+  if (flags.out) await warehouse.storage.write(resolve(flags.out), Buffer.from(forecastsCsv(outcomes)));
+  if (flags.report) {
+    const { htmlReport } = await import('./html-report.ts');
+    await warehouse.storage.write(resolve(flags.report), Buffer.from(await htmlReport(title, method, outcomes)));
+  }
+}
+
+/** The hours whose outcome had been measured by `cut`, divided as the training dataset divides them. */
+function lessonBefore(dataset: Dataset, horizon: Horizon, cut: Date): Lesson {
+  const sample = sampleOf(dataset, horizon, (hour) => addHours(hour, horizon + 1) <= cut);
+  const trainShare = SPLIT_PERCENTS.train / (SPLIT_PERCENTS.train + SPLIT_PERCENTS.validation);
+  return { horizon, sample, validationFrom: sample.hours[Math.floor(trainShare * sample.hours.length)] ?? cut };
+}
+
+function forecastsCsv(outcomes: readonly Outcome[]): string {
+  const rows = (outcomes[0]?.sample.hours ?? []).flatMap((hour, row) =>
+    outcomes.map(({ horizon, forecasts, sample }) => {
+      const [{ pm25, lower, upper }, actual = Number.NaN] = [forecasts[row] as Forecast, sample.target[row]];
+      return [isoSeconds(hour), horizon, pm25, lower, upper, Number.isNaN(actual) ? null : actual];
+    }),
+  );
+  return csvText([['base_hour', 'horizon_hour', 'pm25', 'pm25_lower', 'pm25_upper', 'actual'], ...rows]);
+}

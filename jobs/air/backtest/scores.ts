@@ -1,0 +1,46 @@
+import type { Errors } from '../../../ml/metrics.ts';
+import { textTable } from '../../../support/text.ts';
+import { BASELINE_TITLES } from '../forecast/evaluate.ts';
+import { percent } from '../forecast/report.ts';
+import type { Outcome } from './backtest.ts';
+
+export interface ScoreTable {
+  readonly caption: string;
+  readonly header: readonly string[];
+  readonly rows: readonly (readonly string[])[];
+}
+
+const errorCells = ({ mae, rmse, bias }: Errors): string[] => [mae, rmse, bias].map((error) => error.toFixed(2));
+const rate = (share: number | null): string => (share === null ? '' : percent(share));
+
+export function scoreTables(outcomes: readonly Outcome[]): ScoreTable[] {
+  const errors = outcomes.flatMap(({ horizon, scores }) => [
+    [`${horizon} h`, 'AIS', String(scores.hours), ...errorCells(scores), '', percent(scores.coverage)],
+    ...Object.entries(scores.baselines).map(([name, baseline]) => {
+      const title = BASELINE_TITLES[name as keyof typeof BASELINE_TITLES];
+      return [`${horizon} h`, title, String(baseline.hours), ...errorCells(baseline), percent(baseline.skill), ''];
+    }),
+  ]);
+  const detection = outcomes.flatMap(({ horizon, scores }) =>
+    Object.entries(scores.detection).map(([threshold, { events, hit_rate, false_alarm_rate, false_alarm_ratio }]) => [
+      ...[`${horizon} h`, threshold, String(events)],
+      ...[hit_rate, false_alarm_rate, false_alarm_ratio].map(rate),
+    ]),
+  );
+  return [
+    {
+      caption: "Skill is the share of a baseline's MAE that AIS removes. Coverage is that of the 80% interval.",
+      header: ['horizon', 'forecast', 'hours', 'MAE', 'RMSE', 'bias', 'skill', 'coverage'],
+      rows: errors,
+    },
+    {
+      caption: 'The false-alarm rate is a share of the hours under the threshold; the ratio is a share of the alarms.',
+      header: ['horizon', 'threshold', 'hours over it', 'hit rate', 'false-alarm rate', 'false-alarm ratio'],
+      rows: detection,
+    },
+  ];
+}
+
+export function scoreText(tables: readonly ScoreTable[]): string {
+  return tables.map(({ caption, header, rows }) => `${textTable(header, rows)}\n${caption}`).join('\n\n');
+}

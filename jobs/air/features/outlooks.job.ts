@@ -1,0 +1,51 @@
+import { selectList } from '../../../lakehouse/sql.ts';
+import { airForecastsBronze } from '../../../tables/air-quality.ts';
+import { LONGEST_HORIZON } from '../../../tables/horizons.ts';
+import { airOutlook, weatherOutlook } from '../../../tables/outlooks.ts';
+import { weatherForecastsBronze } from '../../../tables/weather.ts';
+import { defineTableJob } from '../../framework/table-job/define.ts';
+import { exactMean } from '../../framework/table-job/exact.ts';
+import { epochHour } from '../../framework/table-job/hours.ts';
+import { cityWeather } from './city-weather.ts';
+import { airOutlookDefinitions, MAX_ISSUE_AGE_HOURS, weatherOutlookDefinitions } from './outlook-definitions.ts';
+
+/** Each base hour takes, for every hour ahead of it, the newest forecast that had been issued by then. */
+function outlookSql(overStations: string, definitions: Readonly<Record<string, string>>): string {
+  return `
+    WITH issues AS (
+      SELECT location_id, hour, issued_at, ${overStations} FROM forecasts GROUP BY location_id, hour, issued_at
+    ),
+    spans AS (
+      SELECT *, ${epochHour('hour')} AS target_hour, unix_seconds(issued_at) / 36e2 AS known_from,
+        lead(unix_seconds(issued_at) / 36e2) OVER (PARTITION BY location_id, hour ORDER BY issued_at) AS replaced_from
+      FROM issues
+    ),
+    known AS (
+      SELECT *, target_hour - lead_hours AS base_hour
+      FROM spans CROSS JOIN range(${LONGEST_HORIZON + 1}) AS leads (lead_hours)
+      WHERE target_hour - lead_hours BETWEEN known_from AND known_from + ${MAX_ISSUE_AGE_HOURS}
+        AND (replaced_from IS NULL OR target_hour - lead_hours < replaced_from)
+    ),
+    outlooks AS (
+      SELECT location_id, timestamp_seconds(base_hour * 3600) AS hour, max(data_kind) AS data_kind, ${selectList(definitions)}
+      FROM known GROUP BY location_id, base_hour
+    )
+    SELECT * FROM outlooks WHERE coalesce(${Object.keys(definitions)}) IS NOT NULL`;
+}
+
+export const weatherOutlookJob = defineTableJob({
+  name: 'weather-outlook-silver',
+  summary: 'forecast weather for each horizon, as known at each base hour',
+  inputs: { forecasts: { table: weatherForecastsBronze, lookAheadHours: LONGEST_HORIZON } },
+  output: weatherOutlook,
+  select: () => outlookSql(cityWeather, weatherOutlookDefinitions),
+});
+
+export const airOutlookJob = defineTableJob({
+  name: 'air-outlook-silver',
+  summary: "another model's PM2.5 for each horizon, as known at each base hour",
+  inputs: { forecasts: { table: airForecastsBronze, lookAheadHours: LONGEST_HORIZON } },
+  output: airOutlook,
+  select: () =>
+    outlookSql(`${exactMean('least(pm25, 1e5)')} AS pm25, max(data_kind) AS data_kind`, airOutlookDefinitions),
+});

@@ -1,0 +1,58 @@
+import { pick } from '../../../ml/matrix.ts';
+import { type Detection, detectionOf, type Errors, errorsOf, skill } from '../../../ml/metrics.ts';
+import { RISK_THRESHOLDS } from '../../../tables/predictions.ts';
+import type { Baselines, Sample } from './dataset.ts';
+import type { Forecast } from './model.ts';
+
+export const BASELINE_TITLES: Record<keyof Baselines, string> = {
+  persistence: 'persistence',
+  trailing_mean: 'the trailing 24 h mean',
+  cams: 'CAMS',
+};
+
+/** A baseline's errors on the hours that it covers, and ours on the same hours. */
+export interface Comparison extends Errors {
+  readonly hours: number;
+  readonly model_mae: number;
+  readonly skill: number;
+}
+
+export interface Evaluation extends Errors {
+  readonly hours: number;
+  readonly coverage: number;
+  readonly baselines: Readonly<Partial<Record<keyof Baselines, Comparison>>>;
+  /** By threshold in µg/m³. */
+  readonly detection: Readonly<Record<string, Detection>>;
+}
+
+/** Scores the forecasts of a sample's labelled hours. */
+export function evaluate(
+  forecasts: readonly Forecast[],
+  { target, baselines }: Pick<Sample, 'target' | 'baselines'>,
+): Evaluation {
+  const labelled = [...target.keys()].filter((row) => !Number.isNaN(target[row]));
+  const values = Float64Array.from(forecasts, ({ pm25 }) => pm25);
+  const [forecast, actual] = [pick(values, labelled), pick(target, labelled)];
+  const comparisons = Object.entries(baselines).flatMap(([name, baseline]) => {
+    const rows = labelled.filter((row) => !Number.isNaN(baseline[row]));
+    const [theirs, ours] = [baseline, values].map((each) => errorsOf(pick(each, rows), pick(target, rows))) as [
+      Errors,
+      Errors,
+    ];
+    return rows.length > 0
+      ? [[name, { ...theirs, hours: rows.length, model_mae: ours.mae, skill: skill(ours.mae, theirs.mae) }]]
+      : [];
+  });
+  const covered = forecasts.filter(
+    ({ lower, upper }, row) => Number(target[row]) >= lower && Number(target[row]) <= upper,
+  );
+  return {
+    ...errorsOf(forecast, actual),
+    hours: labelled.length,
+    coverage: covered.length / labelled.length,
+    baselines: Object.fromEntries(comparisons),
+    detection: Object.fromEntries(
+      Object.values(RISK_THRESHOLDS).map((level) => [level, detectionOf(forecast, actual, level)]),
+    ),
+  };
+}

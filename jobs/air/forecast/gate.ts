@@ -1,0 +1,76 @@
+import type { Location } from '../../../config/location.ts';
+import { addHours } from '../../../support/time.ts';
+import type { Horizon } from '../../../tables/horizons.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import { loadModel } from '../../framework/models/artifacts.ts';
+import { type Entry, holderOf, type Run } from '../../framework/models/registry.ts';
+import { type FeatureSet, featureSets, schemaHash } from '../features/feature-sets.ts';
+import { type Dataset, loadHours, sampleOf } from './dataset.ts';
+import { BASELINE_TITLES, type Evaluation, evaluate } from './evaluate.ts';
+import { forecastWith, type Model } from './model.ts';
+
+/** Two fits of one recipe differ by about this much through subsampling alone, so a smaller loss is a tie. */
+const TIE = 0.02;
+const MIN_SHARED_HOURS = 24;
+
+/** The reasons why these models should not go into production; none when they may. */
+export async function objectionsTo(
+  context: Context,
+  location: Location,
+  runs: readonly Run[],
+  entries: readonly Entry[],
+): Promise<string[]> {
+  const datasets = new Map<string, Dataset>();
+  const hoursFrom = async (set: FeatureSet, from: Date): Promise<Dataset> => {
+    const key = `${set.name} ${from.getTime()}`;
+    datasets.set(key, datasets.get(key) ?? (await loadHours(context, location, set, { from })));
+    return datasets.get(key) as Dataset;
+  };
+  const objections: string[] = [];
+  for (const run of runs) {
+    const holder = holderOf(entries, run.horizon_hour, 'production');
+    const objection = lossToBaseline(run) ?? (holder && (await lossToProduction(context, run, holder, hoursFrom)));
+    if (objection) objections.push(`at ${run.horizon_hour} h ${objection}`);
+  }
+  return objections;
+}
+
+function lossToBaseline(run: Run): string | undefined {
+  const contests = [
+    { title: BASELINE_TITLES.persistence, theirs: run.persistence_mae, ours: run.mae },
+    { title: BASELINE_TITLES.trailing_mean, theirs: run.trailing_mean_mae, ours: run.mae },
+    { title: BASELINE_TITLES.cams, theirs: run.cams_mae ?? Number.NaN, ours: run.mae_on_cams_hours ?? Number.NaN },
+  ];
+  const [worst] = contests.filter(({ ours, theirs }) => ours > theirs).sort((a, b) => a.theirs - b.theirs);
+  return worst && `its MAE is ${worst.ours.toFixed(2)} and that of ${worst.title} is ${worst.theirs.toFixed(2)}`;
+}
+
+async function lossToProduction(
+  context: Context,
+  run: Run,
+  holder: Entry,
+  hoursFrom: (set: FeatureSet, from: Date) => Promise<Dataset>,
+): Promise<string | undefined> {
+  const setOf = (each: Run | Entry): FeatureSet | undefined =>
+    featureSets.find((set) => schemaHash(set) === each.feature_schema_hash);
+  const [set, holderSet] = [setOf(run), setOf(holder)];
+  const model = await loadModel(context, run);
+  // A production model that can no longer run is no reason to hold back its successor.
+  const holderModel = await loadModel(context, holder).catch(() => undefined);
+  const skip = (reason: string): undefined =>
+    void context.log.warn(
+      'gate_skipped',
+      `The ${run.horizon_hour} h model was not compared with ${holder.model_version}: ${reason}.`,
+    );
+  if (!set || !holderSet || !holderModel) return skip('one of the two can no longer run');
+
+  const from = addHours(new Date(Math.max(Date.parse(model.trained_until), Date.parse(holderModel.trained_until))), 1);
+  const score = async (features: FeatureSet, contender: Model): Promise<Evaluation> => {
+    const sample = sampleOf(await hoursFrom(features, from), run.horizon_hour as Horizon, () => true);
+    return evaluate(await forecastWith(contender, sample), sample);
+  };
+  const [ours, theirs] = [await score(set, model), await score(holderSet, holderModel)];
+  if (ours.hours < MIN_SHARED_HOURS) return skip('too few hours are new to both');
+  if (ours.mae <= theirs.mae * (1 + TIE)) return undefined;
+  return `its MAE is ${ours.mae.toFixed(2)} and that of the production model is ${theirs.mae.toFixed(2)}, on the ${ours.hours} hours that neither trained on`;
+}

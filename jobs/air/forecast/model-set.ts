@@ -1,0 +1,108 @@
+import type { Location } from '../../../config/location.ts';
+import { FEATURE_SET_NAMES } from '../../../config/plain.ts';
+import { AisError } from '../../../support/errors.ts';
+import type { FeatureName } from '../../../tables/feature-columns.ts';
+import { HORIZONS, type Horizon } from '../../../tables/horizons.ts';
+import { modelRegistry } from '../../../tables/models.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import { loadModel } from '../../framework/models/artifacts.ts';
+import { holderOf, type Pointer, type Run } from '../../framework/models/registry.ts';
+import { featureSets } from '../features/feature-sets.ts';
+import type { Model } from './model.ts';
+
+/** The models that together make one forecast. */
+export interface ModelSet {
+  readonly at: Readonly<Record<Horizon, Model & { readonly version: string }>>;
+  /** The models' common version, or their versions joined when horizons were promoted apart. */
+  readonly version: string;
+  readonly status: string;
+  readonly featureVersion: string;
+  readonly features: readonly FeatureName[];
+  readonly schemaHash: string;
+}
+
+/**
+ * The feature version that the production models must have. The manifests always spell out the default one, so that
+ * counts only when a flag asks for it.
+ */
+export function pinnedFeatureVersion({ config, configWithoutFlags }: Context): string | undefined {
+  const { version } = config.features;
+  const isDefault = version === FEATURE_SET_NAMES.standard && configWithoutFlags?.().features.version === version;
+  return isDefault ? undefined : version;
+}
+
+export async function loadModelSet(context: Context, location: Location, status: string): Promise<ModelSet> {
+  const registered = await context.warehouse.read(modelRegistry, { location_id: location.id, status });
+  return modelSetOf(context, location, registered, status);
+}
+
+/** Throws unless the entries of that status make a whole set that this config and this release can run. */
+export async function modelSetOf(
+  context: Context,
+  location: Location,
+  registered: readonly Pointer[],
+  status: string,
+): Promise<ModelSet> {
+  const missing = HORIZONS.filter((horizon) => !holderOf(registered, horizon, status));
+  const entries = HORIZONS.flatMap((horizon) => holderOf(registered, horizon, status) ?? []);
+  const [first] = entries;
+  if (!first || missing.length > 0) {
+    throw new AisError(
+      `There is no ${status} model for ${location.id} at ${missing.join(', ')} h; run "ais train", then "ais promote --latest".`,
+    );
+  }
+  checkSameFeatures(entries, pinnedFeatureVersion(context));
+  const set = featureSets.find(({ name }) => name === first.feature_set_name);
+  if (!set)
+    throw new AisError(`The ${status} models need the unknown feature set ${first.feature_set_name}; upgrade AIS.`);
+
+  const models = await Promise.all(
+    entries.map(async (entry) => [
+      entry.horizon_hour,
+      { ...(await loadModel(context, entry)), version: entry.model_version },
+    ]),
+  );
+  const versions = entries.map((entry) => entry.model_version);
+  return {
+    at: Object.fromEntries(models),
+    version: new Set(versions).size === 1 ? first.model_version : versions.join('+'),
+    status,
+    featureVersion: first.feature_version,
+    features: set.features,
+    schemaHash: first.feature_schema_hash,
+  };
+}
+
+/** One row of features feeds every horizon. */
+export function checkSameFeatures(entries: readonly Pointer[], version?: string): void {
+  const [first] = entries;
+  const wanted = {
+    feature_version: version ?? first?.feature_version,
+    feature_schema_hash: first?.feature_schema_hash,
+  };
+  for (const field of ['feature_version', 'feature_schema_hash'] as const) {
+    const odd = entries.find((entry) => entry[field] !== wanted[field]);
+    if (!odd) continue;
+    throw new AisError(
+      `The ${odd.horizon_hour} h ${odd.status} model has the ${field} ${odd[field]}, a mismatch with ${wanted[field]}; promote one run of the right feature version for all horizons, or change "features.version" (FEATURE_VERSION).`,
+    );
+  }
+}
+
+export function checkSchemaHash(models: ModelSet, schemaHash: string): void {
+  if (schemaHash === models.schemaHash) return;
+  throw new AisError(
+    `Schema hash mismatch: the features have ${schemaHash} and the models need ${models.schemaHash}; run "ais build", or train and promote on the current features.`,
+  );
+}
+
+/** A model that learnt CAMS's habits knows nothing of the monitors', nor the other way round. */
+export function checkTarget(models: ModelSet, dataKind: string | null, runs: readonly Run[]): void {
+  const target = (kind: string | null): string => (kind === 'model_output' ? 'model output' : 'measurements');
+  const versions = models.version.split('+');
+  const odd = runs.find((run) => versions.includes(run.model_version) && target(run.data_kind) !== target(dataKind));
+  if (!odd) return;
+  throw new AisError(
+    `The model ${odd.model_version} learnt from ${target(odd.data_kind)}, and the target is now ${target(dataKind)}; run "ais train" and "ais promote --latest", or set the location's "target".`,
+  );
+}

@@ -1,0 +1,60 @@
+import type { Row } from '../../../lakehouse/table-definition.ts';
+import { skill } from '../../../ml/metrics.ts';
+import { textTable } from '../../../support/text.ts';
+import { isoSeconds } from '../../../support/time.ts';
+import { HORIZONS } from '../../../tables/horizons.ts';
+import type { modelRuns } from '../../../tables/models.ts';
+import type { predictions } from '../../../tables/predictions.ts';
+
+type Scores = Omit<Row<typeof modelRuns>, 'created_at'>;
+
+export function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
+export function kindNote(dataKind: string | null): string {
+  return dataKind === null || dataKind === 'measured'
+    ? ''
+    : dataKind === 'model_output'
+      ? ' (model output, not measured)'
+      : ` (${dataKind} data)`;
+}
+
+const SCORE_HEADER = ['test MAE', 'persistence MAE', 'skill'];
+
+function scoreCells({ mae, persistence_mae: baseline }: Scores): string[] {
+  return [mae.toFixed(2), baseline.toFixed(2), percent(skill(mae, baseline))];
+}
+
+export function describeRun(runs: readonly Scores[]): string {
+  const rows = runs.map((run) => [
+    `${run.horizon_hour} h`,
+    ...scoreCells(run),
+    run.rmse.toFixed(2),
+    String(run.test_rows),
+  ]);
+  const title = `Model run ${runs[0]?.model_run_id}${kindNote(runs[0]?.data_kind ?? null)}`;
+  return `${title}\n${textTable(['horizon', ...SCORE_HEADER, 'test RMSE', 'test hours'], rows)}`;
+}
+
+/** The forecast, beside the error of each model that `runs` has. */
+export function describeForecast(forecast: Row<typeof predictions>, runs: readonly Scores[]): string {
+  const rows = HORIZONS.map((horizon) => {
+    const run = runs.find(
+      (each) => each.horizon_hour === horizon && each.model_version === forecast[`model_version_${horizon}h`],
+    );
+    const risk = forecast[`risk_${horizon}h`].replace('_', ' ');
+    const interval = [forecast[`pm25_${horizon}h_lower`], forecast[`pm25_${horizon}h_upper`]].map((end) =>
+      end?.toFixed(0),
+    );
+    return [
+      `${horizon} h`,
+      forecast[`pm25_${horizon}h`].toFixed(1),
+      interval.join(' to '),
+      risk,
+      ...(run ? scoreCells(run) : []),
+    ];
+  });
+  const title = `PM2.5 in ${forecast.location_name}${kindNote(forecast.data_kind)}: ${forecast.pm25_now?.toFixed(1)} µg/m³ at ${isoSeconds(forecast.base_hour)}`;
+  return `${title}\n${textTable(['in', 'µg/m³', '80% interval', 'risk', ...SCORE_HEADER], rows)}`;
+}

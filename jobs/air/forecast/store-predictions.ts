@@ -1,0 +1,58 @@
+import { selectRows } from '../../../lakehouse/engines/duckdb/select-rows.ts';
+import { writeRows } from '../../../lakehouse/write-rows.ts';
+import { groupBy } from '../../../support/collections.ts';
+import { count } from '../../../support/text.ts';
+import { addHours } from '../../../support/time.ts';
+import { HORIZONS } from '../../../tables/horizons.ts';
+import { predictions } from '../../../tables/predictions.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import type { Prediction } from './prediction-rows.ts';
+
+const wasServed = (row: Prediction): boolean => row.model_status === 'production' || row.served === true;
+/** Made before the first of its outcomes was known. */
+const isLive = (row: Prediction): boolean => row.created_at < addHours(row.base_hour, Math.min(...HORIZONS));
+const isSameModel = (a: Prediction, b: Prediction): boolean =>
+  a.model_version === b.model_version && a.feature_version === b.feature_version;
+
+/** Writes one location's forecasts, which come oldest first, and returns how many rows changed. */
+export async function storePredictions(
+  { warehouse, embedded, log }: Context,
+  rows: readonly Prediction[],
+  isBackfill: boolean,
+): Promise<number> {
+  const { location_id, base_hour: from } = rows[0] as Prediction;
+  const filter = { location_id, base_hour: { from, to: rows.at(-1)?.base_hour } };
+  const engine = await embedded();
+  let keptHours = 0;
+  const { inserted, updated } = await writeRows({ warehouse, engine }, predictions, async (table) => {
+    const byHour = groupBy(await selectRows(engine, table, predictions, filter), (row) => row.base_hour.getTime());
+    keptHours = 0;
+    return rows.flatMap((row) => {
+      const stored = byHour.get(row.base_hour.getTime()) ?? [];
+      const record = stored.find((each) => each.model_status === 'production' && isLive(each));
+      if (!record || !isBackfill || isLive(row) || row.model_status !== 'production') return replacing(stored, row);
+      keptHours++;
+      return stored.some((each) => isSameModel(each, row)) ? [] : { ...row, model_status: 'superseded', served: false };
+    });
+  });
+  if (keptHours > 0) {
+    const message = `The forecast that was served at the time stays in production for ${count(keptHours, 'base hour')}.`;
+    log.info('served_kept', message, { kept_count: keptHours });
+  }
+  return inserted + updated;
+}
+
+/** An hour has one forecast of each status. The one that other models made for it stays, marked `superseded`. */
+function replacing(stored: readonly Prediction[], row: Prediction): Prediction[] {
+  const served = stored.find((each) => isSameModel(each, row) && wasServed(each));
+  // The status is no part of the key, so a model in staging would overwrite what it once served.
+  if (served && row.model_status !== 'production') return [];
+  const superseded = stored
+    .filter((each) => each.model_status === row.model_status && !isSameModel(each, row))
+    .map((each) => ({ ...each, model_status: 'superseded', served: wasServed(each) }));
+  if (!served) return [row, ...superseded];
+  // It keeps its time when it comes back after a rollback, and its values too once hindsight could change them.
+  const values = isLive(served) && !isLive(row) ? served : row;
+  const created_at = served.model_status === 'production' && isLive(row) ? row.created_at : served.created_at;
+  return [{ ...values, model_status: 'production', served: null, created_at }, ...superseded];
+}

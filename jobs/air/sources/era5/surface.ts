@@ -1,0 +1,41 @@
+import { contains, type Location } from '../../../../config/location.ts';
+import { addHours } from '../../../../support/time.ts';
+import type { Values } from '../../../framework/sources/bronze-batch.ts';
+import { type Era5, type Era5Variable, nearestCell } from './read.ts';
+
+const KELVIN = 273.15;
+
+/** The mean over the cells in the city's bounds, or the nearest cell's value where the bounds hold none. */
+export function surfaceHours(era5: Era5, location: Location): Values[] {
+  const { latitudes, longitudes } = era5;
+  const within = Array.from({ length: latitudes.count * longitudes.count }, (_, cell) => cell).filter((cell) =>
+    contains(
+      location,
+      latitudes.first + Math.floor(cell / longitudes.count) * latitudes.step,
+      longitudes.first + (cell % longitudes.count) * longitudes.step,
+    ),
+  );
+  const cells = within.length > 0 ? within : [nearestCell(era5, location.latitude, location.longitude) ?? -1];
+  return era5.times.flatMap((hour, time) => {
+    const mean = (name: Era5Variable, convert = (value: number) => value): number | null => {
+      const field = era5.variables.includes(name) ? era5.field(name, time) : [];
+      const values = cells.map((cell) => field[cell] ?? Number.NaN).filter(Number.isFinite);
+      return values.length > 0 ? convert(values.reduce((sum, value) => sum + value) / values.length) : null;
+    };
+    const [u, v] = [mean('u10'), mean('v10')];
+    const wind = u !== null &&
+      v !== null && { wind_speed: Math.hypot(u, v), wind_dir: ((Math.atan2(u, v) * 180) / Math.PI + 180) % 360 };
+    const now = {
+      temperature_2m_c: mean('t2m', (value) => value - KELVIN),
+      dewpoint_2m_c: mean('d2m', (value) => value - KELVIN),
+      surface_pressure: mean('sp', (pascals) => pascals / 100),
+      pbl_height_m: mean('blh'),
+      ...{ wind_u10: u, wind_v10: v, ...wind },
+    };
+    // Rain is in metres, over the hour that ends at its stamp.
+    const rain = { total_precipitation_mm: mean('tp', (metres) => Math.max(0, metres * 1000)) };
+    const row = (start: Date, values: Values): Values[] =>
+      Object.values(values).some((value) => value !== null) ? [{ hour: start, ...values }] : [];
+    return [...row(hour, now), ...row(addHours(hour, -1), rain)];
+  });
+}

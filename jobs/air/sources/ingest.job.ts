@@ -1,0 +1,110 @@
+import { UsageError } from '../../../support/errors.ts';
+import { addDays, endOfDay, startOfDay } from '../../../support/time.ts';
+import { dryRun, everyLocation, rangeFlags } from '../../framework/contract/common-flags.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import { forEachDespiteFailures } from '../../framework/contract/each-location.ts';
+import { text, toggle } from '../../framework/contract/flag.ts';
+import { defineJob, type Job, runCommand } from '../../framework/contract/job.ts';
+import { kafkaSecrets } from '../../framework/kubernetes/secrets.ts';
+import { sourceFlags } from '../../framework/sources/hourly/define.ts';
+import { bronzeJobs } from './bronze.job.ts';
+import { fileSources } from './file-sources.job.ts';
+import { hourlySources } from './list.ts';
+
+const common = { reads: [], runtime: 'ml' } as const;
+
+export const ingestFlags = {
+  mode: {
+    ...sourceFlags.mode,
+    description: 'as for each source (default: backfill with --start-date, else upsert)',
+    default: undefined as typeof sourceFlags.mode.default | undefined,
+  },
+  startDate: sourceFlags.startDate,
+  endDate: sourceFlags.endDate,
+  chunkDays: sourceFlags.chunkDays,
+  locations: sourceFlags.locations,
+  locationIds: text('IDS', 'fetch only these locations, separated by commas or spaces', { env: 'LOCATION_IDS' }),
+  location: everyLocation,
+};
+
+export const ingestJob = defineJob({
+  ...common,
+  flags: { ...ingestFlags, dryRun },
+  name: 'ingest',
+  summary: 'fetch what is new from every hourly source that has its key, and the history of a new location',
+  writes: [...new Set(hourlySources.flatMap((job) => job.writes))],
+  workload: {
+    name: 'pm25-ingest',
+    schedule: '0 * * * *',
+    secrets: (config) => [...new Set(hourlySources.map(({ declaration }) => declaration.key)), ...kafkaSecrets(config)],
+  },
+  run(context, flags) {
+    const { config, env } = context;
+    const usable = hourlySources.filter(
+      ({ declaration: { enabled, key, keyIsOptional, firstDay } }) =>
+        (enabled?.(config) ?? true) &&
+        (keyIsOptional || env[key]) &&
+        !(flags.endDate && endOfDay(flags.endDate) < firstDay(config)),
+    );
+    const { startDate, endDate, mode = startDate ? 'backfill' : 'upsert' } = flags;
+    const history = addDays(startOfDay(endDate ?? new Date()), -config.sources.history_days);
+    const follows = mode === 'upsert' && !startDate && { updateFromDb: true, startDate: history };
+    const given = { ...flags, mode, location: flags.location ?? flags.locationIds, ...follows };
+    if (!given.startDate) throw new UsageError(`--mode ${mode} needs --start-date.`);
+    return runSources(usable, context, given);
+  },
+});
+
+/** Apart from the hourly sources, because a queue at the Climate Data Store can take hours. */
+export const ingestFilesJob = defineJob({
+  ...common,
+  flags: {
+    ...rangeFlags,
+    forTrajectories: toggle('also fetch the days before and after that the paths from these dates cross'),
+    location: everyLocation,
+    dryRun,
+  },
+  name: 'ingest-files',
+  summary: 'fetch new meteorology and satellite files from every source that has its key',
+  writes: fileSources.flatMap((job) => job.writes),
+  workload: {
+    name: 'pm25-ingest-files',
+    schedule: '30 */6 * * *',
+    dag: 'origin',
+    secrets: (config) => [...fileSources.flatMap(({ declaration }) => declaration.keys), ...kafkaSecrets(config)],
+  },
+  run(context, flags) {
+    const usable = fileSources.filter(
+      ({ declaration: { enabled, keys } }) =>
+        (enabled?.(context.config) ?? true) && keys.every((key) => context.env[key]),
+    );
+    const { backward_hours, forward_hours } = context.config.hysplit;
+    const crossed = flags.forTrajectories && {
+      startDate: flags.startDate && addDays(flags.startDate, -Math.ceil(backward_hours / 24)),
+      // The last hours of a day lie between its last meteorology and the next day's first.
+      endDate: flags.endDate && addDays(flags.endDate, Math.ceil(forward_hours / 24) + 1),
+    };
+    return runSources(usable, context, { ...flags, ...crossed });
+  },
+});
+
+/** The topics are drained first too, so that what an interrupted run left in Kafka counts as fetched. */
+async function runSources(sources: readonly Job[], outer: Context, flags: { readonly dryRun: boolean }): Promise<void> {
+  const context = { ...outer, print: () => {} };
+  if (sources.length === 0) outer.log.info('no_source', 'Nothing to fetch: no source is turned on and has its key.');
+  const drain = async (): Promise<void> => {
+    const topics = bronzeJobs.filter(
+      ({ writes: [table] }) => table && sources.some((source) => source.writes.includes(table)),
+    );
+    for (const job of flags.dryRun || !context.config.kafka.bootstrap_servers ? [] : topics)
+      await runCommand(job, context);
+  };
+  await drain();
+  await forEachDespiteFailures(
+    context,
+    'source',
+    sources,
+    ({ name }) => name,
+    (own, job) => runCommand(job, own, flags),
+  ).finally(drain);
+}

@@ -1,0 +1,13 @@
+import type { SourceJob } from '../../framework/sources/hourly/define.ts';
+import { openMeteoAirJob, openMeteoPreviousJob, openMeteoWeatherJob } from './open-meteo/open-meteo.job.ts';
+import { openAqJob } from './openaq/openaq.job.ts';
+import { weatherApiJob } from './weatherapi/weatherapi.job.ts';
+
+/** The sources of hourly values. One that is added here gets its command, its manifest and its turn in `ais ingest`. */
+export const hourlySources: readonly SourceJob[] = [
+  openMeteoAirJob,
+  openMeteoWeatherJob,
+  openMeteoPreviousJob,
+  openAqJob,
+  weatherApiJob,
+];

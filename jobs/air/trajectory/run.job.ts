@@ -1,0 +1,42 @@
+import { span } from '../../../support/time.ts';
+import { citySilver } from '../../../tables/air-quality.ts';
+import { arlFiles, trajectories, trajectoryRuns } from '../../../tables/origin.ts';
+import { integer, positive, withDefault } from '../../framework/contract/flag.ts';
+import { defineJob } from '../../framework/contract/job.ts';
+import { defineFileJob, fileJobFlags } from '../../framework/files/define.ts';
+
+export const runFlags = {
+  ...fileJobFlags,
+  shardCount: withDefault(positive('N', 'how many processes share the dates'), 1),
+  shardIndex: withDefault(integer('N', 'which of them this is, from 0', { env: 'JOB_COMPLETION_INDEX' }), 0),
+};
+
+export const trajectoryRunJob = defineJob({
+  name: 'hysplit-run',
+  aliases: ['trajectory-run'],
+  summary: 'run the backward and forward ensembles that the stored meteorology allows',
+  flags: runFlags,
+  reads: [arlFiles, citySilver],
+  writes: [trajectoryRuns],
+  runtime: 'ml',
+  workload: {
+    shards: ({ hysplit }) => hysplit.shards,
+    resources: { requests: { cpu: '1', memory: '1Gi' }, limits: { cpu: '2', memory: '3Gi' } },
+  },
+  run: async (context, flags) => (await import('./run.ts')).runTrajectories(context, flags),
+});
+
+export const trajectoryParseJob = defineFileJob({
+  name: 'hysplit-parse',
+  summary: 'the points of every path, from its tdump file',
+  input: trajectoryRuns,
+  output: trajectories,
+  tasks: async (context) => (await import('./parse.ts')).parseTasks(context),
+  replaces(rows) {
+    const times = [...new Set(rows.map((row) => row.init_time as Date))];
+    return {
+      output_file: [...new Set(rows.map((row) => String(row.output_file)))],
+      init_time: span(times.map((time) => ({ from: time, to: time }))) ?? {},
+    };
+  },
+});

@@ -1,0 +1,174 @@
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { posix } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import type { Table } from '../../../lakehouse/iceberg/table.ts';
+import { readTable } from '../../../lakehouse/warehouse.ts';
+import { type NewRow, writeRows } from '../../../lakehouse/write-rows.ts';
+import { mapConcurrently } from '../../../support/collections.ts';
+import { UsageError } from '../../../support/errors.ts';
+import { sha256 } from '../../../support/hash.ts';
+import { count } from '../../../support/text.ts';
+import { HOUR_MS, isoSeconds } from '../../../support/time.ts';
+import { DATA_KINDS } from '../../../tables/air-quality.ts';
+import { trajectoryRuns } from '../../../tables/origin.ts';
+import { locationsOrAll } from '../../framework/contract/common-flags.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import type { FlagValues } from '../../framework/contract/flag.ts';
+import { BadFile, FilesRefused } from '../../framework/files/bad-file.ts';
+import { localCopy, rawUri, withScratch } from '../../framework/files/raw-store.ts';
+import { type Order, type Outcome, runEnsembles } from './ensembles.ts';
+import { runHysplit } from './hysplit.ts';
+import { MAX_GAP_MS } from './model/meteorology.ts';
+import { type Batch, pendingBatches } from './pending.ts';
+import { hoursOf, startsAt } from './plan.ts';
+import type { runFlags } from './run.job.ts';
+
+const OWN_MODEL = 'ais-kinematic-1';
+
+type RunFlags = FlagValues<typeof runFlags>;
+type Run = NewRow<typeof trajectoryRuns>;
+
+export async function runTrajectories(context: Context, flags: RunFlags): Promise<void> {
+  const { config, log } = context;
+  if (flags.shardIndex >= flags.shardCount) throw new UsageError('--shard-index must be under --shard-count.');
+  const batches: Batch[] = [];
+  let doneCount = 0;
+  for (const location of locationsOrAll(config, flags)) {
+    const pending = await pendingBatches(context, flags, location);
+    batches.push(...pending.batches);
+    doneCount += pending.doneCount;
+  }
+  const threads = Math.min(config.hysplit.threads ?? availableParallelism(), batches.length);
+  const counts = { output_count: 0, error_count: 0, ended_early_count: 0 };
+  const errors = new Set<string>();
+  const work = async (batch: Batch): Promise<void> => {
+    for (const { status, error_message } of await runBatch(context, batch, threads > 1)) {
+      counts[status === 'failed' ? 'error_count' : 'output_count']++;
+      if (status === 'ended_early') counts.ended_early_count++;
+      if (error_message) errors.add(error_message);
+    }
+  };
+  await mapConcurrently(flags.dryRun ? [] : batches, work, threads);
+  const times = batches.flatMap(({ ensembles }) => ensembles.map(({ time }) => time)).sort((a, b) => a - b);
+  const [min_time = null, max_time = null] =
+    times.length > 0 ? [times[0], times.at(-1)].map((time) => new Date(time ?? 0)) : [];
+  const fields = {
+    input_count: times.length,
+    ...counts,
+    trajectory_count: counts.output_count,
+    duplicate_count: doneCount,
+    min_time,
+    max_time,
+    dry_run: flags.dryRun,
+    status: errors.size > 0 ? 'failed' : 'success',
+  };
+  if (times.length === 0) log.record('info', 'trajectories', 'hysplit-run: up to date', fields);
+  else
+    log.info(
+      'trajectories',
+      `hysplit-run: ${count(counts.output_count, 'path')} in ${count(times.length, 'ensemble')}, ${counts.ended_early_count} ended early`,
+      fields,
+    );
+  if (errors.size > 0)
+    throw new FilesRefused(
+      `${count(counts.error_count, 'path')} failed (${[...errors][0]}); mend that, and run hysplit-run for those dates.`,
+    );
+}
+
+async function inThread(order: Order): Promise<Outcome[]> {
+  const [result] = await once(
+    new Worker(new URL('./ensemble-worker.js', import.meta.url), { workerData: order }),
+    'message',
+  );
+  if (typeof result === 'string') throw new BadFile(result);
+  return result;
+}
+
+async function runBatch(
+  context: Context,
+  { location, direction, ensembles }: Batch,
+  usesThread: boolean,
+): Promise<Run[]> {
+  const { config, warehouse } = context;
+  const { executable } = config.hysplit;
+  const hours = hoursOf(config, direction);
+  const reach = ensembles.flatMap(({ time }) => [time, time + hours * HOUR_MS]);
+  const met = (ensembles[0]?.met ?? []).filter(
+    ({ first_time, last_time }) =>
+      Number(first_time) < Math.max(...reach) + MAX_GAP_MS && Number(last_time) > Math.min(...reach) - MAX_GAP_MS,
+  );
+  const starts = ensembles.map(({ time }) => startsAt(config, location, direction, time));
+  const outcomes = await withScratch(async (scratch) => {
+    const order = {
+      hours,
+      ensembles: starts,
+      metPaths: await mapConcurrently(met, ({ arl_path }) => localCopy(context, arl_path, scratch)),
+    };
+    return executable ? runHysplit(executable, order) : usesThread ? inThread(order) : runEnsembles(order);
+  }).catch((error): Outcome[] => {
+    if (!(error instanceof BadFile)) throw error;
+    return ensembles.map(() => ({
+      error: `${met.map(({ arl_path }) => posix.basename(arl_path)).join(' or ')}: ${error.message}`,
+    }));
+  });
+  const runs = await mapConcurrently([...ensembles.entries()], async ([index, { time, scheduled, knownAt }]) => {
+    const [outcome = { error: 'no result' }, init_time] = [outcomes[index], new Date(time)];
+    const name = `${location.id}_${direction}_${isoSeconds(init_time).replace(/\D/g, '').slice(0, 10)}`;
+    const output = 'tdump' in outcome && {
+      output_path: rawUri(context, 'tdump', init_time, name),
+      output_checksum: sha256(outcome.tdump),
+    };
+    if (output) await warehouse.storage.write(output.output_path, Buffer.from(outcome.tdump));
+    const used = met.findLast(({ first_time }) => first_time <= init_time) ?? met[0];
+    return (starts[index] ?? []).map(({ latitude, longitude, height }, number): Run => {
+      const end_reason = 'tdump' in outcome ? (outcome.endReasons[number] ?? null) : null;
+      return {
+        ...{
+          run_id: `${name}_${latitude}_${longitude}_${height}`,
+          location_id: location.id,
+          direction,
+          init_time,
+          scheduled,
+          known_at: new Date(knownAt),
+        },
+        ...{
+          duration_hours: Math.abs(hours),
+          init_lat: latitude,
+          init_lon: longitude,
+          init_alt_m: height,
+          traj_no: number + 1,
+          ...output,
+        },
+        ...{
+          arl_path: used?.arl_path,
+          met_source: used?.met_source ?? '',
+          model: executable ? 'hysplit' : OWN_MODEL,
+          end_reason,
+        },
+        data_kind: DATA_KINDS.findLast((kind) => met.some(({ data_kind }) => data_kind === kind)) ?? 'model_output',
+        status: 'error' in outcome ? 'failed' : end_reason ? 'ended_early' : 'success',
+        error_message: 'error' in outcome ? outcome.error : null,
+        spark_processed_at: new Date(),
+      };
+    });
+  });
+  const scope = {
+    location_id: location.id,
+    direction,
+    model: [OWN_MODEL, 'hysplit'],
+    init_time: ensembles.map(({ time }) => new Date(time)),
+  };
+  // A wrong setting makes every path fail, and must not cost the runs that had succeeded.
+  const keepingSuccesses = async (table: Table): Promise<Run[]> => {
+    const failed = runs.flat().filter(({ status }) => status === 'failed');
+    if (failed.length === 0) return runs.flat();
+    const init_time = failed.map((run) => run.init_time);
+    const kept = await readTable(table, trajectoryRuns, { ...scope, init_time, status: ['success', 'ended_early'] });
+    const keptTimes = new Set(kept.map((run) => Number(run.init_time)));
+    return [...kept, ...runs.flat().filter((run) => !keptTimes.has(Number(run.init_time)))];
+  };
+  const target = { warehouse, engine: await context.embedded() };
+  await writeRows(target, trajectoryRuns, keepingSuccesses, { mode: 'replace', scope });
+  return runs.flat();
+}

@@ -1,0 +1,46 @@
+import { trainingDatasetJob } from './air/features/training-dataset.job.ts';
+import { airSteps } from './air/list.ts';
+import { featureFlags } from './framework/contract/common-flags.ts';
+import { choice, toggle, valued } from './framework/contract/flag.ts';
+import { defineJob, type Job } from './framework/contract/job.ts';
+import { inRunOrder } from './framework/contract/order.ts';
+import { tableJobFlags } from './framework/table-job/define.ts';
+import { runSteps, tablesOf } from './framework/table-job/steps.ts';
+import { paymentSteps } from './payments/list.ts';
+
+export const buildSteps: readonly Job[] = [...airSteps, ...paymentSteps];
+
+function stepNamed(name: string): Job {
+  const job = buildSteps.find((candidate) => candidate.name === name || candidate.aliases?.includes(name));
+  if (!job) throw new Error('Use a job that fills a silver or gold table; see "ais jobs".');
+  return job;
+}
+
+export const buildJob = defineJob({
+  name: 'build',
+  summary: 'bring all silver and gold tables up to date, recomputing only what changed',
+  flags: {
+    ...tableJobFlags,
+    ...featureFlags,
+    upTo: valued('JOB', 'only this job and those that it depends on', stepNamed),
+    hourly: toggle('once the training dataset exists, leave it for `ais train` to bring up to date'),
+    pipeline: choice(['air', 'payments'], 'only the tables of this pipeline (default: both)'),
+  },
+  ...tablesOf(buildSteps),
+  runtime: 'spark',
+  steps: airSteps,
+  workload: { name: 'pm25-build', schedule: '5 * * * *', args: () => ['--pipeline', 'air', '--hourly'] },
+  async run(context, { upTo, hourly, pipeline, ...flags }) {
+    const steps = inRunOrder(
+      pipeline ? { air: airSteps, payments: paymentSteps }[pipeline] : buildSteps,
+      upTo && [upTo],
+    );
+    // Its splits move with every hour, so its cost grows with the history.
+    const { loadProgress } = await import('./framework/table-job/progress.ts');
+    const waits = hourly && (await loadProgress(trainingDatasetJob.declaration, context, flags.location)).isAsDeclared;
+    await runSteps(waits ? steps.filter((job) => job !== trainingDatasetJob) : steps, context, flags);
+    if (!upTo && pipeline !== 'payments') {
+      await (await import('./air/forecast/production-features.ts')).buildProductionFeatures(context, flags);
+    }
+  },
+});

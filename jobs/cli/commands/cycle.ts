@@ -1,0 +1,70 @@
+import type { Location } from '../../../config/location.ts';
+import { AisError } from '../../../support/errors.ts';
+import { modelRegistry } from '../../../tables/models.ts';
+import { predictJob } from '../../air/forecast/predict.job.ts';
+import { promoteJob } from '../../air/forecast/promote.job.ts';
+import { trainJob } from '../../air/forecast/train.job.ts';
+import { cassandraJobs } from '../../air/serving/cassandra.job.ts';
+import { ingestFlags, ingestJob } from '../../air/sources/ingest.job.ts';
+import { buildJob } from '../../build.job.ts';
+import { engine } from '../../framework/contract/common-flags.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import { forEachLocation } from '../../framework/contract/each-location.ts';
+import { toggle } from '../../framework/contract/flag.ts';
+import { defineCommand, runCommand } from '../../framework/contract/job.ts';
+import { tableJobFlags } from '../../framework/table-job/define.ts';
+import { checkJob } from '../../ops/checks/check.job.ts';
+import { maintenanceJob } from '../../ops/maintenance/maintenance.job.ts';
+
+export const cycleCommand = defineCommand({
+  name: 'run',
+  summary: 'one hourly cycle: ingest, build, predict, check; the first also backfills and trains',
+  flags: {
+    ...ingestFlags,
+    fullRefresh: tableJobFlags.fullRefresh,
+    expireSnapshots: toggle('end with "ais maintenance"', { env: 'EXPIRE_SNAPSHOTS' }),
+    engine,
+  },
+  async run(context, flags) {
+    const where = { location: flags.location, allLocations: !flags.location };
+    const failed: string[] = [];
+    // A source that is down must not hold back the forecast from the others.
+    const step = (name: string, work: Promise<void>): Promise<void> =>
+      work.catch((error) => {
+        if (!(error instanceof AisError) || context.signal.aborted) throw error;
+        context.log.error('step_failed', error.message, { step: name, status: 'failed' });
+        failed.push(name);
+      });
+    await step('ingest', runCommand(ingestJob, context, flags));
+    const fetchedAll = failed.length === 0;
+    const { location, fullRefresh } = flags;
+    await step(
+      'build',
+      runCommand(buildJob, context, { location, fullRefresh, pipeline: 'air', hourly: !fullRefresh }),
+    );
+    await step(
+      'predict',
+      forEachLocation(context, where, (own, each) => forecast(own, each, fetchedAll)),
+    );
+    for (const job of context.config.cassandra.host ? cassandraJobs : [])
+      await step(job.name, runCommand(job, context));
+    await step('check', runCommand(checkJob, context, where));
+    if (flags.expireSnapshots) await step('maintenance', runCommand(maintenanceJob, context));
+    if (failed.length > 0) throw new AisError(`The cycle failed at ${failed.join(', ')}; the causes are logged above.`);
+  },
+});
+
+/** Only a location's first model is promoted unasked. It has to pass the gate, and to have had the whole history. */
+async function forecast(outer: Context, { id }: Location, fetchedAll: boolean): Promise<void> {
+  const context = { ...outer, config: { ...outer.config, location: id } };
+  if ((await context.warehouse.read(modelRegistry, { location_id: id, status: 'production' })).length === 0) {
+    if (!fetchedAll)
+      throw new AisError(
+        `The first model of ${id} waits until every source is fetched; mend or unset the one that failed, or run "ais train" and "ais promote --latest".`,
+      );
+    const { isWorthTraining } = await import('../../air/forecast/first-model.ts');
+    if (await isWorthTraining(context, id)) await runCommand(trainJob, context);
+    await runCommand(promoteJob, context, { latest: true });
+  }
+  await runCommand(predictJob, context);
+}

@@ -1,0 +1,67 @@
+import type { Location } from '../../../config/location.ts';
+import { currentLocation } from '../../../config/plain.ts';
+import type { Config } from '../../../config/schema.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
+import { UsageError } from '../../../support/errors.ts';
+import { endOfDay, type TimeRange } from '../../../support/time.ts';
+import { choice, date, type Flag, type FlagValues, text, toggle, valued } from './flag.ts';
+
+export const location = text('ID', 'the location (default: the first configured)', {
+  alias: '--location-id',
+  setting: 'location',
+});
+
+/** For jobs that work on every location unless told otherwise. */
+export const everyLocation = { ...location, description: 'only this location (default: all)' };
+
+export function locationsOrAll({ locations }: Config, flags: { readonly location: string | undefined }): Location[] {
+  return locations.filter(({ id }) => id === (flags.location ?? id));
+}
+
+/** For jobs that work on one location unless told otherwise. */
+export const locationFlags = {
+  location,
+  allLocations: toggle('every configured location, one after another, unless --location names one'),
+};
+
+export function chosenLocations(config: Config, flags: FlagValues<typeof locationFlags>): readonly Location[] {
+  return flags.allLocations && !flags.location ? config.locations : [currentLocation(config)];
+}
+
+export const rangeFlags = {
+  startDate: date('the first day, in UTC'),
+  endDate: date('the last day, in UTC, included'),
+};
+
+/** The range that the flags give, or nothing when neither is given. */
+export function chosenRange({ startDate, endDate }: FlagValues<typeof rangeFlags>): TimeRange | undefined {
+  if (startDate && endDate && startDate > endDate) {
+    throw new UsageError('--start-date is after --end-date; swap them.');
+  }
+  return (startDate || endDate) && { from: startDate, to: endDate && endOfDay(endDate) };
+}
+
+export const engine = choice(['duckdb', 'spark'], 'what runs the SQL; spark needs SPARK_REMOTE (default: duckdb)', {
+  setting: 'local_engine',
+});
+
+export const dryRun = toggle('check and report, but write nothing');
+
+export const featureVersion = text('NAME', 'the feature version', { setting: 'features.version' });
+
+export const featureFlags = {
+  featureVersion,
+  featureSetName: text('NAME', 'the feature set', { setting: 'features.set' }),
+  datasetVersion: text('NAME', 'the version of the training dataset', { setting: 'features.dataset_version' }),
+};
+
+/** Names tables as `namespace.table`, or all of a namespace by its name alone. */
+export function tablesFlag(known: readonly TableDefinition[], otherwise = 'all'): Flag<TableDefinition[] | undefined> {
+  return valued('NAMES', `only these tables or namespaces, separated by commas (default: ${otherwise})`, (names) =>
+    names.split(',').flatMap((wanted) => {
+      const found = known.filter(({ name }) => name === wanted || name.startsWith(`${wanted}.`));
+      if (found.length === 0) throw new Error(`There is no table ${wanted}; see docs/tables.md.`);
+      return found;
+    }),
+  );
+}

@@ -1,0 +1,54 @@
+import type { Environment } from '../../../config/load.ts';
+import type { Config } from '../../../config/schema.ts';
+import type { DuckDbEngine } from '../../../lakehouse/engines/duckdb/engine.ts';
+import type { Engine } from '../../../lakehouse/engines/engine.ts';
+import type { Warehouse } from '../../../lakehouse/warehouse.ts';
+import { once } from '../../../support/collections.ts';
+import type { Logger } from '../../../support/log.ts';
+import { openWarehouse } from '../../../tables/open-warehouse.ts';
+
+/** What the process gives a command. */
+export interface Surroundings {
+  readonly config: Config;
+  /** The config as the file and the variables alone give it, which is what scheduled jobs run with. */
+  readonly configWithoutFlags?: () => Config;
+  /** For secrets, which the config never holds. */
+  readonly env: Environment;
+  readonly log: Logger;
+  /** Writes a result, and a line end, to standard output. */
+  readonly print: (text: string) => void;
+  /** Aborts when the process is asked to stop. */
+  readonly signal: AbortSignal;
+}
+
+export interface Context extends Surroundings {
+  readonly warehouse: Warehouse;
+  /** The engine that table jobs run on. It starts on first use. */
+  readonly engine: () => Promise<Engine>;
+  /** The engine in this process, for rows that are in memory. It starts on first use. */
+  readonly embedded: () => Promise<DuckDbEngine>;
+}
+
+/** Lends `use` a context, and stops the engines that it started. */
+export async function withContext<T>(surroundings: Surroundings, use: (context: Context) => Promise<T>): Promise<T> {
+  const { config } = surroundings;
+  const started: Engine[] = [];
+  const lazily = <E extends Engine>(start: () => Promise<E>): (() => Promise<E>) =>
+    once(async () => {
+      const engine = await start();
+      started.push(engine);
+      return engine;
+    });
+  const embedded = lazily(async () =>
+    (await import('../../../lakehouse/engines/duckdb/engine.ts')).DuckDbEngine.open(config.duckdb_memory_mb),
+  );
+  const spark = lazily(async () =>
+    (await import('../../../lakehouse/engines/spark/engine.ts')).SparkEngine.open(config),
+  );
+  const engine = config.local_engine === 'spark' ? spark : embedded;
+  try {
+    return await use({ ...surroundings, warehouse: openWarehouse(config), embedded, engine });
+  } finally {
+    await Promise.all(started.map((engine) => engine.close()));
+  }
+}

@@ -1,0 +1,102 @@
+import { once } from 'node:events';
+import type { Resources } from '../../../config/kubernetes.ts';
+import type { Config } from '../../../config/schema.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
+import { mapValues } from '../../../support/collections.ts';
+import { AisError } from '../../../support/errors.ts';
+import type { Secret } from '../kubernetes/secrets.ts';
+import type { Context } from './context.ts';
+import type { Flags, FlagValues } from './flag.ts';
+
+/** Something that `ais` can be asked to do. Its declaration must stay light: `run` imports whatever is heavy. */
+export interface Command<F extends Flags = Flags> {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  readonly summary: string;
+  /** Positional arguments, as `<sql>` or `<files...>`. */
+  readonly operands?: string;
+  readonly flags: F;
+  /** Flags that it does not know become operands, to be handed to another command. */
+  readonly passesFlagsOn?: boolean;
+  /** It gets the default config, as the user's may not exist yet. */
+  readonly ignoresConfig?: boolean;
+  /** It ends by itself once `context.signal` aborts, rather than being stopped. */
+  readonly stopsGracefully?: boolean;
+  run(context: Context, flags: FlagValues<F>, operands: readonly string[]): Promise<void>;
+}
+
+/** How a job appears among the manifests. */
+export interface Workload {
+  /** The name of its Job or CronJob. @default the job's name */
+  readonly name?: string;
+  readonly args?: (config: Config) => readonly string[];
+  /** A cron expression, in UTC. Without one the job is run by hand. */
+  readonly schedule?: string;
+  /** The Airflow DAG that it belongs to. @default 'pm25_forecast' */
+  readonly dag?: 'pm25_training' | 'maintenance' | 'origin' | 'payments' | 'payments_training';
+  /** Airflow runs it once a person approves. */
+  readonly needsApproval?: boolean;
+  /** It never ends, and is started again whenever it does. */
+  readonly continuous?: boolean;
+  /** How many pods share a one-off run, as an Indexed Job. The job has `--shard-count`. @default 1 */
+  readonly shards?: (config: Config) => number;
+  /** Whether this config has a use for it. When false, it has no manifest. @default always */
+  readonly enabled?: (config: Config) => boolean;
+  /** The keys of the Secret that it needs beyond those of storage. */
+  readonly secrets?: (config: Config) => readonly Secret[];
+  readonly resources?: Resources;
+  /** What it may do through the Kubernetes API. A job with rights gets an account of its own. */
+  readonly rights?: readonly { apiGroups: string[]; resources: string[]; verbs: string[] }[];
+}
+
+/** A command that reads and writes tables, and so has a place in the run order. */
+export interface Job<F extends Flags = Flags> extends Command<F> {
+  readonly reads: readonly TableDefinition[];
+  readonly writes: readonly TableDefinition[];
+  /** `spark` runs on either engine, `ml` in plain Node. */
+  readonly runtime: 'spark' | 'ml';
+  /** The jobs that it runs in turn. Airflow makes each a task. */
+  readonly steps?: readonly Job[];
+  /** Left out for a job that makes no sense on a cluster. */
+  readonly workload?: Workload;
+}
+
+export function isDeployed(config: Config, { workload }: Job): boolean {
+  return !!workload && (workload.enabled?.(config) ?? true);
+}
+
+export function workloadName(job: Job): string {
+  return job.workload?.name ?? job.name;
+}
+
+export function defineCommand<const F extends Flags>(command: Command<F>): Command<F> {
+  return command;
+}
+
+export function defineJob<const F extends Flags>(job: Job<F>): Job<F> {
+  return job;
+}
+
+/** Runs a command as part of another, with defaults for the flags left out. */
+export function runCommand<F extends Flags>(
+  command: Command<F>,
+  context: Context,
+  flags: Partial<FlagValues<F>> = {},
+  operands: readonly string[] = [],
+): Promise<void> {
+  const values = mapValues<string, Flags[string], unknown>(command.flags, (flag, name) => flags[name] ?? flag.default);
+  return command.run({ ...context, log: context.log.with({ job: command.name }) }, values as FlagValues<F>, operands);
+}
+
+/** Waits for `work`, but fails as soon as the process is asked to stop. */
+export function untilStopped<T>(signal: AbortSignal, work: Promise<T>): Promise<T> {
+  const stopped = async (): Promise<never> => {
+    if (!signal.aborted) await once(signal, 'abort');
+    throw stoppedBy(signal);
+  };
+  return Promise.race([work, stopped()]);
+}
+
+export function stoppedBy({ reason }: AbortSignal): AisError {
+  return new AisError(`Stopped by ${reason}; every table is at a whole commit, so run the command again to finish.`);
+}

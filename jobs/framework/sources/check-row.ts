@@ -1,0 +1,29 @@
+import type { Location } from '../../../config/location.ts';
+import { isoSeconds, untilNow } from '../../../support/time.ts';
+import { ROW_RULES } from '../../../tables/row-rules.ts';
+import { withinLocation } from '../import/format.ts';
+import type { BronzeRow } from './bronze-batch.ts';
+import { SetAside } from './set-aside.ts';
+
+/** Throws `SetAside` for a row that breaks its table's rules. `row-faults.ts` has the same rules as SQL, for streams. */
+export function checkRow({ table, values }: BronzeRow, location: Location): void {
+  const rules = ROW_RULES.get(table);
+  if (!rules) return;
+  const time = values[rules.past];
+  if (time instanceof Date && time > untilNow().to) {
+    throw new SetAside(
+      'in_the_future',
+      `its ${rules.past}, ${isoSeconds(time)}, has not come yet; check its time zone`,
+    );
+  }
+  for (const column in rules.limits) {
+    const value = values[column];
+    const [least, most] = rules.limits[column] as [number, number];
+    if (typeof value !== 'number' || (value >= least && value <= most)) continue;
+    throw new SetAside(value < 0 && least === 0 ? 'negative' : 'out_of_range', `${column} is ${value}`);
+  }
+  const { latitude, longitude } = values;
+  if (rules.hasStations && typeof latitude === 'number' && typeof longitude === 'number') {
+    withinLocation(location, latitude, longitude);
+  }
+}

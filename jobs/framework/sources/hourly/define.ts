@@ -1,0 +1,94 @@
+import type { Location } from '../../../../config/location.ts';
+import type { Config } from '../../../../config/schema.ts';
+import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
+import type { Period } from '../../../../support/time.ts';
+import { missedDays } from '../../../../tables/ingest.ts';
+import { dryRun, location } from '../../contract/common-flags.ts';
+import type { Context } from '../../contract/context.ts';
+import { choice, date, positive, text, toggle, withDefault } from '../../contract/flag.ts';
+import type { Job } from '../../contract/job.ts';
+import { kafkaSecrets } from '../../kubernetes/secrets.ts';
+import type { BronzeRow } from '../bronze-batch.ts';
+
+/** The rows of whole UTC days, without their location and lineage. When the days include today, forecasts too. */
+export type Fetch = (location: Location, days: Period, sensor: SensorGuard) => Promise<BronzeRow[]>;
+
+/**
+ * For a service that is asked once a sensor. Calls that go through this fail alone: the runner records the days of a
+ * sensor that gives a server error, and asks for them again in later runs.
+ */
+export type SensorGuard = <T>(sensorId: string, call: () => Promise<T[]>) => Promise<T[]>;
+
+export interface FetchOptions {
+  /** Otherwise every reply comes from the service. */
+  readonly useCache: boolean;
+  /** The rows will take the place of stored ones, so what cannot be fetched must fail and not be left out. */
+  readonly replaces: boolean;
+}
+
+export interface HourlySource {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  readonly summary: string;
+  /** Its name in the `source` column. */
+  readonly source: string;
+  /** The table that shows how far it has come. */
+  readonly table: TableDefinition;
+  readonly alsoWrites?: readonly TableDefinition[];
+  /** How many days one commit covers, unless a flag says otherwise. */
+  readonly chunkDays: number;
+  /** How long before the last stored hour an update starts, for a service whose data comes late. @default 0 */
+  readonly overlapHours?: number;
+  /** It calls its service through the `SensorGuard`. @default false */
+  readonly hasSensors?: boolean;
+  /** The first day that it has. */
+  firstDay(config: Config): Date;
+  /** The variable that holds its key. With `keyIsOptional` it works without. */
+  readonly key: string;
+  readonly keyIsOptional?: boolean;
+  readonly enabled?: (config: Config) => boolean;
+  open(context: Context, options: FetchOptions): Promise<Fetch>;
+}
+
+export const sourceFlags = {
+  mode: withDefault(
+    choice(
+      ['upsert', 'backfill', 'replace-range'],
+      'upsert merges the dates, or all after the last stored hour; backfill fetches the days that are not whole; replace-range swaps the dates in one commit',
+      { env: 'MODE' },
+    ),
+    'upsert',
+  ),
+  startDate: date('the first day, in UTC', { alias: '--start', env: 'START' }),
+  endDate: date('the last day, in UTC, included (default: today)', { alias: '--end', env: 'END' }),
+  updateFromDb: toggle('go on from the last stored hour; --start-date is then for locations that have none'),
+  override: toggle('in a backfill, fetch whole days again too'),
+  chunkDays: positive('N', 'days a request and a commit', { env: 'CHUNK_DAYS' }),
+  locations: text('FILE', 'a JSON or JSON Lines file of locations (default: the configured ones)', {
+    env: 'LOCATIONS_FILE',
+  }),
+  location: text('IDS', 'only these locations, separated by commas or spaces', {
+    alias: location.alias,
+    env: 'LOCATION_IDS',
+  }),
+  encoding: text('NAME', 'the code page of a locations file that is not Unicode'),
+  yes: toggle('accepted for scripts; nothing is ever asked'),
+  dryRun,
+};
+
+export interface SourceJob extends Job<typeof sourceFlags> {
+  readonly declaration: HourlySource;
+}
+
+export function defineSource(declaration: HourlySource): SourceJob {
+  const { name, aliases = [], summary, table, alsoWrites = [], key, enabled } = declaration;
+  return {
+    ...{ name, aliases, summary, declaration },
+    flags: sourceFlags,
+    reads: [],
+    writes: [table, ...alsoWrites, ...(declaration.hasSensors ? [missedDays] : [])],
+    runtime: 'ml',
+    workload: { enabled, secrets: (config) => [key, ...kafkaSecrets(config)] },
+    run: async (context, flags) => (await import('./run.ts')).runSource(declaration, context, flags),
+  };
+}

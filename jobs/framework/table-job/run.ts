@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import { lend, type Staged } from '../../../lakehouse/engines/engine.ts';
+import type { Filter } from '../../../lakehouse/filter.ts';
+import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
+import { cast, selectList } from '../../../lakehouse/sql.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
+import { checkRows, describeWrite, type WriteResult, writeTable } from '../../../lakehouse/write.ts';
+import { mapValues } from '../../../support/collections.ts';
+import type { Logger } from '../../../support/log.ts';
+import { count } from '../../../support/text.ts';
+import { type TimeRange, widen } from '../../../support/time.ts';
+import type { Context } from '../contract/context.ts';
+import type { TableJobDeclaration } from './define.ts';
+import { checkAssertions, type Measures, measure } from './inspect.ts';
+import { type Plan, planRun, type TableJobFlags } from './plan.ts';
+import { locationsSql, resultSql } from './statement.ts';
+
+type Outcome = Measures & Partial<WriteResult>;
+
+const NOTHING_DONE: Outcome = { input_count: 0, output_count: 0, duplicate_count: 0, min_time: null, max_time: null };
+
+export async function runTableJob(job: TableJobDeclaration, context: Context, flags: TableJobFlags): Promise<void> {
+  const { log, config } = context;
+  const started = performance.now();
+  const runId = randomUUID();
+  log.progress(job.name);
+  const outcome = await retryOnConflict(async () => {
+    const plan = await planRun(job, context, flags);
+    return plan && execute(job, context, plan, runId);
+  });
+  const { inserted = 0, updated = 0, deleted = 0, ...measures } = outcome ?? NOTHING_DONE;
+  const changes = flags.dryRun ? 'none written (dry run)' : describeWrite({ inserted, updated, deleted });
+  const report: Logger['info'] = outcome ? log.info : (...event) => log.record('info', ...event);
+  report('table_job', `${job.name}: ${outcome ? `${count(outcome.output_count, 'row')}, ${changes}` : 'up to date'}`, {
+    table: `${config.storage.catalog}.${context.warehouse.nameOf(job.output)}`,
+    ...job.variant?.(config),
+    ...job.logFields?.(config),
+    ...('run_id' in job.output.columns && { run_id: runId }),
+    ...measures,
+    inserted_count: inserted,
+    updated_count: updated,
+    deleted_count: deleted,
+    engine: config.local_engine,
+    up_to_date: !outcome,
+    dry_run: flags.dryRun,
+    duration_ms: Math.round(performance.now() - started),
+    status: 'success',
+  });
+}
+
+async function execute(job: TableJobDeclaration, context: Context, plan: Plan, runId: string): Promise<Outcome> {
+  const { config } = context;
+  const { output } = job;
+  const { target, properties } = plan;
+  const engine = await context.engine();
+  const within = ({ columns, time }: TableDefinition, times: TimeRange): Filter => ({
+    ...('location_id' in columns && plan.locationIds && { location_id: plan.locationIds }),
+    ...(time && { [time]: times }),
+  });
+
+  const inputs: Record<string, string> = {};
+  for (const { alias, table, stored, lookBackHours = 0, lookAheadHours = 0 } of plan.inputs) {
+    const needed = within(table, widen(plan.read, lookBackHours, lookAheadHours));
+    inputs[alias] = stored ? await engine.scan(stored, needed) : emptyRelation(table);
+  }
+  const scope = { ...within(output, plan.written), ...job.variant?.(config) };
+  const relations: Record<string, string> = { ...inputs, locations: locationsSql(plan.locations) };
+  const held: Staged[] = [];
+  for (const [alias, compute] of Object.entries(job.iterated ?? {})) {
+    held.push(await compute(engine, inputs));
+    relations[alias] = `(SELECT * FROM ${held.at(-1)?.relation})`;
+  }
+  const computed = engine.hold(resultSql(job, config, relations, scope, { id: runId, at: new Date() }));
+  return lend(
+    computed.finally(async () => {
+      for (const { release } of held) await release();
+    }),
+    async (result) => {
+      await checkAssertions(engine, job, result);
+      const measures = await measure(engine, job, config, Object.values(inputs), result);
+      if (!target) {
+        await checkRows(engine, output, result);
+        return measures;
+      }
+      const options = plan.merges
+        ? ({ mode: 'merge', properties } as const)
+        : ({ mode: 'replace', scope, properties } as const);
+      return { ...measures, ...(await writeTable(engine, { definition: output, table: target }, result, options)) };
+    },
+  );
+}
+
+function emptyRelation({ columns }: TableDefinition): string {
+  return `(SELECT ${selectList(mapValues(columns, (type) => cast('NULL', type)))} WHERE FALSE)`;
+}

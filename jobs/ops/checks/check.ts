@@ -1,0 +1,24 @@
+import type { Location } from '../../../config/location.ts';
+import type { LogFields } from '../../../support/log.ts';
+import type { Context } from '../../framework/contract/context.ts';
+
+export interface Finding {
+  /** `skipped` is for a check that has nothing to judge yet, or does not apply here. */
+  readonly status: 'success' | 'failed' | 'skipped';
+  readonly message: string;
+  readonly fields?: LogFields;
+}
+
+/** A check of the whole site, or one that runs for each location. */
+export type Check =
+  | { readonly ofSite: (context: Context) => Promise<Finding[]> }
+  | { readonly ofLocation: (context: Context, location: Location) => Promise<Finding[]> };
+
+/** `remedy` is shown only on failure. */
+export function verdict(passed: boolean, observed: string, remedy: string, fields: LogFields): Finding {
+  return { status: passed ? 'success' : 'failed', message: passed ? observed : `${observed}; ${remedy}`, fields };
+}
+
+export function skipped(message: string): Finding[] {
+  return [{ status: 'skipped', message }];
+}

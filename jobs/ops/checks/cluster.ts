@@ -1,0 +1,79 @@
+import { BatchV1Api, CoreV1Api, type V1Job, type V1ObjectMeta } from '@kubernetes/client-node';
+import { groupBy, maxBy } from '../../../support/collections.ts';
+import { describeAge, minutesSince } from '../../../support/time.ts';
+import { predictJob } from '../../air/forecast/predict.job.ts';
+import { workloadName } from '../../framework/contract/job.ts';
+import { kubernetesError, loadKubeConfig, statusOf } from '../../framework/kubernetes/client.ts';
+import { CONTAINER, NAME_LABEL } from '../../framework/kubernetes/pod.ts';
+import { type Check, skipped, verdict } from './check.ts';
+
+const createdAt = ({ metadata }: { metadata?: V1ObjectMeta }): Date => metadata?.creationTimestamp ?? new Date(0);
+const outcomeOf = ({ status }: V1Job): string | undefined =>
+  status?.conditions?.find(({ type, status }) => status === 'True' && (type === 'Complete' || type === 'Failed'))?.type;
+
+export const inferenceCronJob: Check = {
+  async ofSite({ config }) {
+    if (config.orchestrator === 'airflow') return skipped('Airflow schedules the forecast');
+    const [name, { namespace }] = [workloadName(predictJob), config.kubernetes];
+    const batch = loadKubeConfig().makeApiClient(BatchV1Api);
+    const [cronJob, { items }] = await Promise.all([
+      batch
+        .readNamespacedCronJob({ name, namespace })
+        .catch((error) => (statusOf(error) === 404 ? undefined : Promise.reject(error))),
+      batch.listNamespacedJob({ namespace, labelSelector: `${NAME_LABEL}=${name}` }),
+    ]).catch((error) => Promise.reject(kubernetesError(`read the jobs of ${name}`, error)));
+
+    const last = maxBy(items.filter(outcomeOf), createdAt);
+    const fields = { job_name: last?.metadata?.name ?? name, schedule_time: cronJob?.status?.lastScheduleTime ?? null };
+    if (!cronJob || cronJob.spec?.suspend) {
+      return [
+        verdict(
+          false,
+          `the CronJob ${name} is ${cronJob ? 'suspended' : 'missing'}`,
+          'apply the manifests and resume it',
+          fields,
+        ),
+      ];
+    }
+    const idle = minutesSince(fields.schedule_time ?? createdAt(cronJob));
+    if (idle > config.checks.prediction_max_minutes) {
+      return [
+        verdict(false, `${name} has not started for ${describeAge(idle)}`, 'look for a run of it that hangs', fields),
+      ];
+    }
+    if (!last) return skipped(`no run of ${name} has ended yet`);
+    const succeeded = outcomeOf(last) === 'Complete';
+    return [
+      verdict(
+        succeeded,
+        `${fields.job_name} ${succeeded ? 'succeeded' : 'failed'}`,
+        `see "kubectl logs job/${fields.job_name}"`,
+        fields,
+      ),
+    ];
+  },
+};
+
+/** Each application is judged by its last driver that has ended. */
+export const sparkDrivers: Check = {
+  async ofSite({ config }) {
+    const { items } = await loadKubeConfig()
+      .makeApiClient(CoreV1Api)
+      .listNamespacedPod({ namespace: config.kubernetes.namespace, labelSelector: 'spark-role=driver' })
+      .catch((error) => Promise.reject(kubernetesError('list the driver pods', error)));
+    const ended = items.filter(({ status }) => status?.phase === 'Succeeded' || status?.phase === 'Failed');
+    if (ended.length === 0) return skipped('no Spark driver has ended');
+    return [...groupBy(ended, ({ metadata }) => metadata?.labels?.[NAME_LABEL])].map(([app_name, drivers]) => {
+      const { metadata, status } = maxBy(drivers, createdAt) ?? {};
+      const container =
+        status?.containerStatuses?.find(({ name }) => name === CONTAINER) ?? status?.containerStatuses?.[0];
+      const fields = {
+        app_name,
+        driver_pod: metadata?.name,
+        exit_code: container?.state?.terminated?.exitCode ?? null,
+      };
+      const observed = `${fields.driver_pod} ended with exit code ${fields.exit_code}`;
+      return verdict(status?.phase === 'Succeeded', observed, `see "kubectl logs ${fields.driver_pod}"`, fields);
+    });
+  },
+};

@@ -1,0 +1,56 @@
+import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
+import { expiredSnapshots, filesToCompact, orphanFiles, ownFiles } from '../../../lakehouse/iceberg/housekeeping.ts';
+import type { Table } from '../../../lakehouse/iceberg/table.ts';
+import { mapConcurrently } from '../../../support/collections.ts';
+import { count } from '../../../support/text.ts';
+import { addHours } from '../../../support/time.ts';
+import { allTables } from '../../../tables/list.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import { forEachDespiteFailures } from '../../framework/contract/each-location.ts';
+import type { FlagValues } from '../../framework/contract/flag.ts';
+import type { maintenanceFlags } from './maintenance.job.ts';
+
+export async function maintain(context: Context, flags: FlagValues<typeof maintenanceFlags>): Promise<void> {
+  await forEachDespiteFailures(
+    context,
+    'table',
+    flags.table ?? allTables,
+    ({ name }) => name,
+    async (own, definition) => {
+      const table = await own.warehouse.load(definition);
+      if (table) await maintainTable(own, table, flags.dryRun);
+    },
+  );
+}
+
+async function maintainTable(context: Context, table: Table, dryRun: boolean): Promise<void> {
+  const { snapshot_days, safety_hours } = context.config.maintenance;
+  const hoursAgo = (hours: number): Date => addHours(new Date(), -hours);
+  // First, so that a folder which holds another table is left wholly as it is.
+  const files = await ownFiles(table);
+  const compacted = await compact(context, table, dryRun);
+  const expired = await retryOnConflict(async () => {
+    const current = await table.reload();
+    const ids = expiredSnapshots(current, hoursAgo(Math.max(24 * snapshot_days, safety_hours)));
+    if (ids.length > 0 && !dryRun) await current.commit([{ action: 'remove-snapshots', 'snapshot-ids': ids }]);
+    return ids;
+  });
+  const orphans = await orphanFiles(table, files, hoursAgo(safety_hours), expired);
+  if (!dryRun) await mapConcurrently(orphans, (uri) => table.storage.remove(uri));
+  const done = `${count(compacted, 'file')} compacted, ${count(expired.length, 'snapshot')} expired, ${count(orphans.length, 'file')} removed`;
+  context.log.info('maintained', `${table.name}: ${done}${dryRun ? ' (dry run)' : ''}`, {
+    compacted_file_count: compacted,
+    expired_snapshot_count: expired.length,
+    removed_file_count: orphans.length,
+    dry_run: dryRun,
+    status: 'success',
+  });
+}
+
+/** Returns how many files it replaced, or would. */
+async function compact({ engine }: Context, table: Table, dryRun: boolean): Promise<number> {
+  const candidates = await filesToCompact(table);
+  // Spark takes seconds to find that there is nothing to compact.
+  if (dryRun || candidates.length === 0) return candidates.length;
+  return retryOnConflict(async () => (await engine()).compact(await table.reload()));
+}

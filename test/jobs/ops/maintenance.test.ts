@@ -1,0 +1,92 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import { readTable } from '../../../lakehouse/warehouse.ts';
+import { citySilver, measurementsBronze } from '../../../tables/air-quality.ts';
+import { hourlyCsv, Site } from '../../support/site.ts';
+
+afterEach(() => vi.useRealTimers());
+const daysLater = (days) =>
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + days * 86_400_000, shouldAdvanceTime: true });
+
+async function siteWithCommits(commits) {
+  const site = new Site();
+  for (let hour = 0; hour < commits; hour++) await site.importText(hourlyCsv('2024-01-01', 'pm25', [[hour, hour]]));
+  return site;
+}
+const maintain = async (site, ...flags) =>
+  (await site.run('maintenance', '--table', measurementsBronze.name, ...flags)).logs[0];
+
+describe('maintenance', () => {
+  it('compacts at once, expires after 30 days, and then leaves only what the table needs', async () => {
+    const site = await siteWithCommits(22);
+    const rows = await site.rows(measurementsBronze);
+    const data = join(site.folder, 'warehouse/air_quality/openaq_hourly_bronze/data');
+    for (const name of ['lost.parquet', 'notes.txt']) writeFileSync(join(data, name), '');
+    expect(await maintain(site, '--dry-run')).toMatchObject({ compacted_file_count: 6 });
+    expect(await maintain(site)).toMatchObject({
+      compacted_file_count: 6,
+      expired_snapshot_count: 0,
+      removed_file_count: 0,
+    });
+    daysLater(29);
+    expect(await maintain(site)).toMatchObject({ compacted_file_count: 0, expired_snapshot_count: 0 });
+    expect(existsSync(join(data, 'lost.parquet'))).toBe(false);
+    daysLater(2);
+    const before = site.files();
+    const dry = await maintain(site, '--dry-run');
+    expect(dry).toMatchObject({ expired_snapshot_count: 22 });
+    expect(site.files()).toEqual(before);
+    // The commit that expires them also pushes one metadata file out of the log.
+    expect(await maintain(site)).toMatchObject({ removed_file_count: dry.removed_file_count + 1 });
+    const kept = (ending) =>
+      site.files().filter((name) => name.includes('hourly_bronze') && name.endsWith(ending)).length;
+    expect(['.parquet', '.metadata.json', 'notes.txt'].map(kept)).toEqual([1, 21, 1]);
+    expect(await site.rows(measurementsBronze)).toEqual(rows);
+  });
+
+  it('keeps an old snapshot that was current until now, for whoever is reading it', async () => {
+    const site = await siteWithCommits(3);
+    daysLater(100);
+    const held = await site.warehouse.load(measurementsBronze);
+    expect(await maintain(site, '--snapshot-days', '0')).toMatchObject({
+      compacted_file_count: 3,
+      expired_snapshot_count: 2,
+    });
+    expect(await readTable(held, measurementsBronze, {})).toHaveLength(3);
+  });
+
+  it('refuses a safety age that a running job could outlast', async () => {
+    expect((await new Site().try('maintenance', '--safety-hours', '0')).code).toBe(2);
+  });
+
+  it('lets a build go on after the snapshot that it had reached has expired', async () => {
+    const site = await siteWithCommits(2);
+    await site.run('build', '--up-to', 'city-silver');
+    await site.importText(hourlyCsv('2024-01-01', 'pm25', [[0, 77]]));
+    daysLater(31);
+    await site.run('maintenance');
+    await site.run('build', '--up-to', 'city-silver');
+    expect((await site.rows(citySilver)).map(({ pm25_mean }) => pm25_mean)).toEqual([77, 1]);
+  });
+});
+
+it('reset needs --yes, spares bronze, and is undone by a build', async () => {
+  const site = await siteWithCommits(2);
+  await site.run('build', '--up-to', 'city-silver');
+  const rows = await site.rows(citySilver);
+  expect(await site.try('reset')).toMatchObject({ code: 2, stdout: expect.stringContaining(citySilver.name) });
+  expect(await site.rows(citySilver)).toEqual(rows);
+  const expiring = site.copy();
+  await expiring.importText(hourlyCsv('2024-01-01', 'pm25', [[0, 77]]));
+  await expiring.run('build', '--up-to', 'city-silver');
+  daysLater(4);
+  expiring.env.RESET_EXPIRE_SNAPSHOTS = 'true';
+  const { logs } = await expiring.run('reset', '--yes', '--table', citySilver.name);
+  expect(logs.at(-1)).toMatchObject({ expired_snapshot_count: 2 });
+  vi.useRealTimers();
+  await site.run('reset', '--yes');
+  expect(await site.rows(citySilver)).toEqual([]);
+  await site.run('build', '--up-to', 'city-silver');
+  expect(await site.rows(citySilver)).toEqual(rows);
+});
