@@ -1,7 +1,27 @@
 import { defineConfig } from 'vitest/config';
 import { AWS_FOR_TESTS } from './test/services/setup/aws.ts';
+import { compiledSource } from './test/support/compiled-source.ts';
 
-const setupFiles = 'test/support/clean-up.ts';
+const setupFiles = ['test/support/clean-up.ts'];
+
+function withNodeAlone(test) {
+  return {
+    plugins: [compiledSource],
+    test: {
+      server: { deps: { external: [/\/build\/.*\.js$/] } },
+      globalSetup: ['test/support/compiled-source.ts', 'test/support/shared-folder.ts'],
+      setupFiles: [...setupFiles, 'test/support/close-sessions.ts'],
+      // Loading the native libraries once a worker, not once a file, saves a fifth of the time.
+      isolate: false,
+      // So that the checks never find the developer's own cluster.
+      env: { KUBECONFIG: '', KUBERNETES_SERVICE_HOST: '' },
+      testTimeout: 400_000,
+      hookTimeout: 400_000,
+      ...test,
+    },
+  };
+}
+
 const withServices = {
   setupFiles,
   globalSetup: 'test/services/setup/start.ts',
@@ -16,20 +36,12 @@ export default defineConfig({
   test: {
     maxWorkers: '100%',
     projects: [
-      {
-        test: {
-          name: 'unit',
-          setupFiles,
-          // Loading the native libraries once a worker, not once a file, saves a fifth of the time.
-          isolate: false,
-          include: ['test/**/*.test.ts'],
-          exclude: ['test/services/**', 'test/long/**', 'test/cluster/**'],
-          // So that the checks never find the developer's own cluster.
-          env: { KUBECONFIG: '', KUBERNETES_SERVICE_HOST: '' },
-          testTimeout: 400_000,
-          hookTimeout: 400_000,
-        },
-      },
+      withNodeAlone({
+        name: 'unit',
+        include: ['test/**/*.test.ts'],
+        exclude: ['test/{e2e,services,long,cluster}/**'],
+      }),
+      withNodeAlone({ name: 'e2e', include: ['test/e2e/*.test.ts'] }),
       {
         test: {
           name: 'cluster',

@@ -9,7 +9,7 @@ const PATHS = 365 * 4 * 27;
 
 /** Every model has to unpack the winds. */
 const BASELINE = `
-  import { ArlFile } from './build/jobs/trajectory/arl/read.js';
+  import { ArlFile } from './build/jobs/air/trajectory/arl/read.js';
   for (const file of process.argv.slice(1).map((path) => new ArlFile(path))) {
     for (const time of file.times.keys()) {
       const field = file.fieldsAt(time);

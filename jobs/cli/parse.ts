@@ -32,8 +32,10 @@ export function parseCommandLine(
     .configureOutput({ writeOut: write, writeErr: write, outputError: () => {} })
     .exitOverride();
 
+  const named = commands.find(({ name, aliases = [] }) => [name, ...aliases].includes(commandWord(args) ?? ''));
   let invocation: Invocation | undefined;
-  for (const command of commands) {
+  // The others only matter to the help and to suggestions after a typing mistake.
+  for (const command of named && !args.some(asksForHelp) ? [named] : commands) {
     const subcommand = program
       .command(command.name)
       .description(command.summary)
@@ -61,7 +63,6 @@ export function parseCommandLine(
     });
   }
 
-  const named = commands.find(({ name, aliases = [] }) => [name, ...aliases].includes(commandWord(args) ?? ''));
   try {
     program.parse(named ? withToggleValues(args, named) : args, { from: 'user' });
   } catch (error) {
@@ -73,6 +74,8 @@ export function parseCommandLine(
   }
   return invocation;
 }
+
+const asksForHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
 
 /** The first word that is neither a flag nor the value of `--config`. */
 export function commandWord(args: readonly string[]): string | undefined {

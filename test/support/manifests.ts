@@ -11,7 +11,16 @@ export function objectsIn(files) {
     );
 }
 
+const synthesized = new Map();
+
+/** Tests share the result for one config, and must not change it. */
 export function synth(config = {}) {
+  const key = JSON.stringify(config);
+  if (!synthesized.has(key)) synthesized.set(key, synthesize(config));
+  return synthesized.get(key);
+}
+
+function synthesize(config) {
   const files = manifestFiles(parseConfig(config));
   const objects = objectsIn(files).map(({ object }) => object);
   const find = (kind, name) => objects.find((object) => object.kind === kind && object.metadata.name === name);

@@ -36,8 +36,8 @@ export function tempFolder() {
 
 /** A folder with a config and a warehouse, and the command line run in this process. */
 export class Site {
-  constructor(config = {}, env = {}) {
-    this.folder = tempFolder();
+  constructor(config = {}, env = {}, folder = tempFolder()) {
+    this.folder = folder;
     this.settings = config;
     // No test may reach a live service, so Open-Meteo is off until a test gives it an address.
     const sources = {
@@ -48,15 +48,15 @@ export class Site {
       ...config.sources,
     };
     // Worker threads need compiled code, so tests that run from source train in one thread.
-    this.configFile = this.file(
-      'ais.yaml',
-      stringify({
-        ...config,
-        sources,
-        hysplit: { threads: 1, ...config.hysplit },
-        model: { threads: 1, ...config.model },
-      }),
-    );
+    const settings = {
+      ...config,
+      sources,
+      hysplit: { threads: 1, ...config.hysplit },
+      model: { threads: 1, ...config.model },
+    };
+    this.configFile = join(folder, 'ais.yaml');
+    // Another worker may be reading the config of a shared folder.
+    if (!existsSync(this.configFile)) writeFileSync(this.configFile, stringify(settings));
     this.env = { AIS_CONFIG: this.configFile, ...env };
   }
 

@@ -34,7 +34,8 @@ describe('silver', () => {
         [1, 'a', 3, 90],
       ]),
     );
-    await site.run('build');
+    await site.run('build', '--up-to', 'weather-silver');
+    await site.run('build', '--up-to', 'city-silver');
   });
 
   it('flags a reading out of range and leaves it out of the city value', async () => {
@@ -78,7 +79,7 @@ describe('master features', () => {
         [10, 25, 900],
       ]),
     );
-    await site.run('build');
+    await site.run('build', '--up-to', 'master-features-gold');
   });
 
   it('counts lags and labels in clock hours, so a gap stays a gap', async () => {
@@ -133,7 +134,7 @@ describe('training and serving tables', () => {
         Array.from({ length: 1006 }, (_, hour) => [hour, hour % 50]),
       ),
     );
-    await site.run('build');
+    for (const job of ['training-dataset-gold', 'serving-features-gold']) await site.run('build', '--up-to', job);
   });
 
   it('splits 70/15/15 by time, with a gap that no label crosses', async () => {

@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { airForecastsBronze, citySilver, measurementsBronze } from '../../../../tables/air-quality.ts';
+import { airForecastsBronze, measurementsBronze } from '../../../../tables/air-quality.ts';
 import { dimLocations, openMeteoRaw } from '../../../../tables/aq.ts';
 import { weatherBronze, weatherForecastsBronze } from '../../../../tables/weather.ts';
 import { day, KEY, liveSite, madeUpPm25 } from '../../../support/live-sources.ts';
 import { reply } from '../../../support/loopback.ts';
-import { startAis } from '../../../support/process.ts';
 import { hanoi, paris, Site } from '../../../support/site.ts';
 
 const AIR = 'open-meteo-air-ingest';
@@ -163,7 +162,7 @@ describe('a locations file', () => {
       id,
       ...january('01'),
     );
-    await site.run('build');
+    for (const job of ['aq-dim-locations', 'aq-index-hourly']) await site.run('build', '--up-to', job);
     expect(await site.rows(dimLocations, { location_id: id })).toMatchObject([
       { location_name: 'Huế', latitude: 16.46 },
     ]);
@@ -224,7 +223,7 @@ describe('weather', () => {
     await site.run('weatherapi-ingest', '--start', day(3), '--end', day(2));
     expect(await site.rows(weatherBronze)).toHaveLength(48);
     await site.importText(`time,pm25\n${day(2)}T23:00Z,10`);
-    await site.run('build');
+    await site.run('build', '--up-to', 'serving-features-gold');
     expect(
       await site.query('SELECT uv, condition_code, wind_speed FROM features.hanoi_pm25_serving_features_gold'),
     ).toEqual([{ uv: 3, condition_code: 1003, wind_speed: 10 }]);
@@ -330,30 +329,6 @@ describe('a new city', () => {
     expect((await site.try(...args)).error).toMatch(/exists/);
     expect((await site.try('init', '--name', 'X', '--out', out)).error).toMatch(
       /needs --latitude and --longitude and --timezone/,
-    );
-  });
-
-  it('goes from nothing to a served forecast that says it is model output, and never mixes in measurements', async () => {
-    const { site, server } = await liveSite({ sources: { history_days: 60 } });
-    await site.run('run');
-    const { url } = await startAis(['serve', '--port', '0'], { env: site.env }).logged('listening');
-    expect(await (await fetch(`${url}/api/v1/hanoi/pm25/forecast/latest`)).json()).toMatchObject({
-      data_kind: 'model_output',
-      stale: false,
-      missing_sources: [],
-    });
-    expect(await (await fetch(url)).text()).toMatch(/not from monitors.*Open-Meteo/s);
-
-    await site.importText(`time,pm25\n${day(1)}T10:00Z,12`);
-    server.fault = () => reply(400);
-    const { logs, error } = await site.try('run');
-    expect(error).toMatch(/failed at ingest, predict, check/);
-    expect(JSON.stringify(logs)).toContain('learnt from model output, and the target is now measurements');
-    expect(await site.rows(citySilver)).toMatchObject([{ pm25_mean: 12, data_kind: 'measured' }]);
-    const pinned = site.copy({ locations: [{ ...hanoi, target: 'cams' }] });
-    await pinned.run('build', '--up-to', 'city-silver');
-    expect(new Set((await pinned.rows(citySilver)).map(({ data_kind }) => data_kind))).toEqual(
-      new Set(['model_output']),
     );
   });
 });

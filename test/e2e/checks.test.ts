@@ -1,28 +1,22 @@
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { serveForecasts } from '../../../api/serve.ts';
-import { createLogger } from '../../../support/log.ts';
-import { addHours } from '../../../support/time.ts';
-import { servingFeatures } from '../../../tables/features.ts';
-import { modelRegistry, modelRuns } from '../../../tables/models.ts';
-import { forecastScores, predictions } from '../../../tables/predictions.ts';
-import { Site } from '../../support/site.ts';
+import { serveForecasts } from '../../api/serve.ts';
+import { createLogger } from '../../support/log.ts';
+import { addHours } from '../../support/time.ts';
+import { servingFeatures } from '../../tables/features.ts';
+import { modelRegistry, modelRuns } from '../../tables/models.ts';
+import { forecastScores, predictions } from '../../tables/predictions.ts';
+import { hanoi, Site } from '../support/site.ts';
+import { trainedWarehouse } from '../support/trained.ts';
 
 const now = new Date('2024-04-10');
-const healthy = new Site();
+const healthy = (await trainedWarehouse()).promoted.copy({ locations: [hanoi] });
 beforeAll(async () => {
   vi.setSystemTime('2024-04-10T00:20Z');
-  await healthy.importSimulated({ hours: 3000, lastHour: now });
   const from = addHours(now, -24 * 25)
     .toISOString()
     .slice(0, 10);
-  for (const args of [
-    ['build'],
-    ['train'],
-    ['promote', '--latest', '--force'],
-    ['predict', '--start-date', from],
-    ['build'],
-  ])
-    await healthy.run(...args);
+  await healthy.run('predict', '--start-date', from);
+  await healthy.run('forecast-scores-gold');
 });
 
 async function check(site, name) {

@@ -1,9 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { simulate } from '../../../jobs/cli/demo/simulate.ts';
-import { predictions } from '../../../tables/predictions.ts';
-import { hanoi, Site } from '../../support/site.ts';
+import { simulate } from '../../jobs/cli/demo/simulate.ts';
+import { predictions } from '../../tables/predictions.ts';
+import { hanoi, Site } from '../support/site.ts';
+
+import { useFullRecipe } from '../support/speed-up.ts';
+
+useFullRecipe();
 
 const CUT = '2024-03-01T00:00:00Z';
 const { air, weather } = simulate({

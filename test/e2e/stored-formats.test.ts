@@ -1,0 +1,52 @@
+// What users stored with a release must open in every later one. These fixtures never change.
+import { cpSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { allTables } from '../../tables/list.ts';
+import { forecastScores, predictions } from '../../tables/predictions.ts';
+import { hourlyCsv, Site } from '../support/site.ts';
+
+/** A copy of a fixture, of which every table and row has been read. */
+async function openedWhole(format, tableCount) {
+  const site = new Site();
+  const warehouse = join(site.folder, 'warehouse');
+  cpSync(`test/fixtures/format-${format}`, warehouse, { recursive: true });
+  const stored = readdirSync(warehouse, { recursive: true }).flatMap(
+    (path) => /^(\w+)\/(\w+)\/metadata$/.exec(path)?.slice(1).join('.') ?? [],
+  );
+  expect(stored).toHaveLength(tableCount);
+  for (const name of stored) {
+    const definition = allTables.find((table) => table.name === name);
+    const table = await site.warehouse.load({ name });
+    expect(Object.keys(definition.columns), name).toEqual(
+      expect.arrayContaining(table.fields.map((field) => field.name)),
+    );
+    expect(await site.rows(definition), name).toHaveLength(Number(table.snapshot?.summary['total-records'] ?? 0));
+  }
+
+  return site;
+}
+
+it('a warehouse of format 2, with made-up values, opens whole and keeps its served forecast scored', async () => {
+  const site = await openedWhole(2, 8);
+  await site.run('build', '--up-to', 'forecast-scores-gold');
+  expect(await site.rows(forecastScores, { horizon_hour: 6 })).toMatchObject([{ model_version: 'a' }]);
+});
+
+it('a warehouse of format 1, with simulated data, opens whole and forecasts as it did', async () => {
+  const site = await openedWhole(1, 45);
+  const [forecast] = await site.rows(predictions);
+  await site.remove(predictions, {});
+  for (const args of [['ensure-iceberg'], ['predict']]) await site.run(...args);
+  expect(await site.rows(predictions)).toMatchObject([
+    {
+      base_hour: forecast.base_hour,
+      pm25_6h: expect.closeTo(forecast.pm25_6h),
+      pm25_24h_upper: expect.closeTo(forecast.pm25_24h_upper),
+    },
+  ]);
+
+  await site.importText(hourlyCsv(forecast.base_hour.toISOString(), 'pm25', [[1, 40]]), '--data-kind', 'simulated');
+  for (const args of [['build'], ['predict']]) await site.run(...args);
+  expect(await site.rows(predictions, { model_version: forecast.model_version })).toHaveLength(2);
+});

@@ -1,0 +1,4 @@
+import { afterAll } from 'vitest';
+import { closeIdleSessions } from './speed-up.ts';
+
+afterAll(closeIdleSessions);
