@@ -11,6 +11,8 @@ import { earliest, startOfHour } from '../support/time.ts';
 import type { DataKind } from '../tables/air-quality.ts';
 import { setAsideRows } from '../tables/ingest.ts';
 import { admit } from './air/sources/gridded-files.ts';
+import { BronzeBatch, type Values } from './framework/bronze/bronze-batch.ts';
+import type { Reason } from './framework/bronze/set-aside.ts';
 import type { Context } from './framework/contract/context.ts';
 import type { FlagValues } from './framework/contract/flag.ts';
 import { readText } from './framework/import/csv/read-text.ts';
@@ -19,8 +21,6 @@ import type { FileFormat } from './framework/import/format.ts';
 import { openFile } from './framework/import/open-file.ts';
 import { readJson } from './framework/import/read-json.ts';
 import { type FileContent, type LeftOut, readLines } from './framework/import/read-lines.ts';
-import { BronzeBatch, type Values } from './framework/sources/bronze-batch.ts';
-import type { Reason } from './framework/sources/set-aside.ts';
 import type { importFlags } from './import.job.ts';
 import { tokenKeyOf } from './payments/token-key.ts';
 

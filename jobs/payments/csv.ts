@@ -1,11 +1,11 @@
 import type { TableDefinition } from '../../lakehouse/table-definition.ts';
 import { tokenOf } from '../../tables/payment-tokens.ts';
 import { chargebacks, merchants, PAYMENT_STATUSES, paymentEvents, users } from '../../tables/payments.ts';
+import type { BronzeRow } from '../framework/bronze/bronze-batch.ts';
+import { SetAside } from '../framework/bronze/set-aside.ts';
 import { isMissing } from '../framework/import/csv/numbers.ts';
 import { type Line, plainName } from '../framework/import/csv/sheet.ts';
 import { type FileFormat, type OpenFile, stationId as wholeId } from '../framework/import/format.ts';
-import type { BronzeRow } from '../framework/sources/bronze-batch.ts';
-import { SetAside } from '../framework/sources/set-aside.ts';
 
 /** The names that each value may go by. */
 const COLUMNS = {

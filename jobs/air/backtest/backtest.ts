@@ -13,9 +13,9 @@ import { masterFeaturesJob } from '../features/master-features.job.ts';
 import { SPLIT_PERCENTS } from '../features/training-dataset.job.ts';
 import { type Dataset, loadHours, type Sample, sampleOf } from '../forecast/dataset.ts';
 import { type Evaluation, evaluate } from '../forecast/evaluate.ts';
-import { type Lesson, learn } from '../forecast/learn.ts';
 import { type Forecast, forecastWith } from '../forecast/model.ts';
 import { kindNote } from '../forecast/report.ts';
+import { type Lesson, learn } from '../forecast/train-models.ts';
 import type { backtestFlags } from './backtest.job.ts';
 import { scoreTables, scoreText } from './scores.ts';
 

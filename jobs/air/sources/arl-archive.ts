@@ -2,7 +2,7 @@ import type { Location } from '../../../config/location.ts';
 import { addHours, dayChunks, isoDay, type Period } from '../../../support/time.ts';
 import { arlFiles } from '../../../tables/origin.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import { NotPublished, type RemoteFile } from '../../framework/files/define-source.ts';
+import { NotPublished, type RemoteFile } from '../../framework/sources/files/declaration.ts';
 import { HttpClient, ServiceError } from '../../framework/sources/http/client.ts';
 
 /** The files that `sources.arl.url` names for the days whose hours are not all stored. One that still grows is fetched again. */

@@ -1,6 +1,6 @@
 import { arlFiles, era5Files } from '../../../tables/origin.ts';
 import { maiacSummaries, s5pSummaries } from '../../../tables/satellite.ts';
-import { defineFileSource, type FileSourceJob, fileSourceFlags } from '../../framework/files/define-source.ts';
+import { defineFileSource, type FileSourceJob, fileSourceFlags } from '../../framework/sources/files/declaration.ts';
 
 /** The sources of gridded files. Each is used once its keys, or its address, are set. */
 export const fileSources: readonly FileSourceJob[] = [

@@ -1,4 +1,4 @@
-import type { SourceJob } from '../../framework/sources/hourly/define.ts';
+import type { SourceJob } from '../../framework/sources/hourly/declaration.ts';
 import { openMeteoAirJob, openMeteoPreviousJob, openMeteoWeatherJob } from './open-meteo/open-meteo.job.ts';
 import { openAqJob } from './openaq/openaq.job.ts';
 import { weatherApiJob } from './weatherapi/weatherapi.job.ts';

@@ -4,7 +4,7 @@ import {
   weatherBronze,
   weatherForecastsBronze,
 } from '../../../tables/weather.ts';
-import type { BronzeRow, Values } from '../../framework/sources/bronze-batch.ts';
+import type { BronzeRow, Values } from '../../framework/bronze/bronze-batch.ts';
 
 /** An hour after `issuedAt` is a forecast and never an observation. A value that the Earth cannot have is dropped. */
 export function weatherRow(hour: Date, issuedAt: Date, values: Values, isForecast = hour > issuedAt): BronzeRow[] {

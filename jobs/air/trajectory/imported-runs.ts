@@ -1,7 +1,7 @@
 import { isWithin, regionOf } from '../../../config/location.ts';
 import { sha256 } from '../../../support/hash.ts';
+import type { Values } from '../../framework/bronze/bronze-batch.ts';
 import { readText } from '../../framework/import/csv/read-text.ts';
-import type { Values } from '../../framework/sources/bronze-batch.ts';
 import type { Arrival } from '../sources/gridded-files.ts';
 import { parseTdump } from './tdump.ts';
 

@@ -3,11 +3,11 @@ import type { Row } from '../../../lakehouse/table-definition.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { earliest, latest } from '../../../support/time.ts';
 import { trajectoryRuns } from '../../../tables/origin.ts';
+import type { Values } from '../../framework/bronze/bronze-batch.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FileTask } from '../../framework/files/define.ts';
 import { verifiedCopy } from '../../framework/files/raw-store.ts';
 import { readText } from '../../framework/import/csv/read-text.ts';
-import type { Values } from '../../framework/sources/bronze-batch.ts';
 import { type Point, parseTdump } from './tdump.ts';
 
 type Run = Row<typeof trajectoryRuns>;

@@ -3,11 +3,11 @@ import type { Filter } from '../../../lakehouse/filter.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import type { Period } from '../../../support/time.ts';
 import { processedFiles } from '../../../tables/ingest.ts';
+import type { Values } from '../bronze/bronze-batch.ts';
 import { dryRun, everyLocation, rangeFlags } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
 import { toggle } from '../contract/flag.ts';
 import type { Job } from '../contract/job.ts';
-import type { Values } from '../sources/bronze-batch.ts';
 
 /** Flags of the jobs that read files. They run in this process whatever the engine. */
 export const fileJobFlags = {

@@ -1,8 +1,8 @@
 import type { Location } from '../../../config/location.ts';
 import type { Row } from '../../../lakehouse/table-definition.ts';
 import type { era5Files, fileColumns } from '../../../tables/origin.ts';
+import type { Values } from '../bronze/bronze-batch.ts';
 import type { Context } from '../contract/context.ts';
-import type { Values } from '../sources/bronze-batch.ts';
 import type { FileTask } from './define.ts';
 import { verifiedCopy } from './raw-store.ts';
 

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
 import { contains, type Location } from '../../../config/location.ts';
 import { MASS_UNITS, MICROGRAMS, VOLUME_UNITS } from '../../../tables/row-rules.ts';
-import type { BronzeRow } from '../sources/bronze-batch.ts';
-import { SetAside } from '../sources/set-aside.ts';
+import type { BronzeRow } from '../bronze/bronze-batch.ts';
+import { SetAside } from '../bronze/set-aside.ts';
 import type { Layout, Line } from './csv/sheet.ts';
 import type { Stamp } from './csv/stamps.ts';
 

@@ -1,6 +1,6 @@
 import { HOUR_MS } from '../../../support/time.ts';
 import type { TimeZone } from '../../../support/time-zone.ts';
-import { SetAside } from '../sources/set-aside.ts';
+import { SetAside } from '../bronze/set-aside.ts';
 import type { Stamp } from './csv/stamps.ts';
 
 export type RepeatedHour = 'earlier' | 'later';

@@ -2,8 +2,8 @@ import type { z } from 'zod';
 import { AisError } from '../../../support/errors.ts';
 import { parseJson } from '../../../support/json.ts';
 import { jsonFormats } from '../../import-formats.ts';
-import { checkRow } from '../sources/check-row.ts';
-import { orSetAside, SetAside } from '../sources/set-aside.ts';
+import { checkRow } from '../bronze/check-row.ts';
+import { orSetAside, SetAside } from '../bronze/set-aside.ts';
 import type { JsonFile, JsonFormat, Reading } from './format.ts';
 import type { FileContent, LeftOut } from './read-lines.ts';
 

@@ -1,8 +1,8 @@
 import type { Location } from '../../../config/location.ts';
 import { AisError } from '../../../support/errors.ts';
 import { HOUR_MS, isoSeconds, startOfHour } from '../../../support/time.ts';
-import { checkRow } from '../sources/check-row.ts';
-import { orSetAside, SetAside } from '../sources/set-aside.ts';
+import { checkRow } from '../bronze/check-row.ts';
+import { orSetAside, SetAside } from '../bronze/set-aside.ts';
 import { type Line, plainName } from './csv/sheet.ts';
 import type { Reading } from './format.ts';
 import type { RecognisedFile } from './open-file.ts';

@@ -7,7 +7,7 @@ import { AisError } from '../../../../support/errors.ts';
 import { addDays, dayChunks, earliest, HOUR_MS, isoDay, type Period, startOfDay } from '../../../../support/time.ts';
 import { era5Files } from '../../../../tables/origin.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import type { RemoteFile } from '../../../framework/files/define-source.ts';
+import type { RemoteFile } from '../../../framework/sources/files/declaration.ts';
 import { HttpClient } from '../../../framework/sources/http/client.ts';
 import type { Era5Kind } from './read.ts';
 

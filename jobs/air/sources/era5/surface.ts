@@ -1,6 +1,6 @@
 import { contains, type Location } from '../../../../config/location.ts';
 import { addHours } from '../../../../support/time.ts';
-import type { Values } from '../../../framework/sources/bronze-batch.ts';
+import type { Values } from '../../../framework/bronze/bronze-batch.ts';
 import { type Era5, type Era5Variable, nearestCell } from './read.ts';
 
 const KELVIN = 273.15;

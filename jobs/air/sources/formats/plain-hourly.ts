@@ -6,9 +6,9 @@ import {
   weatherBronze,
   weatherForecastsBronze,
 } from '../../../../tables/weather.ts';
+import { orSetAside, SetAside } from '../../../framework/bronze/set-aside.ts';
 import { plainName } from '../../../framework/import/csv/sheet.ts';
 import { concentration, type FileFormat, position, type Reading, stationId } from '../../../framework/import/format.ts';
-import { orSetAside, SetAside } from '../../../framework/sources/set-aside.ts';
 
 const VARIABLES = ['pm25', ...(Object.keys(WEATHER_LIMITS) as WeatherVariable[])] as const;
 

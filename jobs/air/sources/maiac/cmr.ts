@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { boundsOf, type Location } from '../../../../config/location.ts';
 import { isoSeconds, type Period } from '../../../../support/time.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import type { RemoteFile } from '../../../framework/files/define-source.ts';
+import type { RemoteFile } from '../../../framework/sources/files/declaration.ts';
 import { HttpClient } from '../../../framework/sources/http/client.ts';
 
 const storedFile = z.object({

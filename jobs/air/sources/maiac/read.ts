@@ -6,9 +6,9 @@ import { promisify } from 'node:util';
 import { boundsOf, contains, type Location } from '../../../../config/location.ts';
 import { AisError, codeOf } from '../../../../support/errors.ts';
 import { addHours, endOfDay, latest } from '../../../../support/time.ts';
+import type { Values } from '../../../framework/bronze/bronze-batch.ts';
 import { BadFile, cutShort } from '../../../framework/files/bad-file.ts';
 import { withScratch } from '../../../framework/files/raw-store.ts';
-import type { Values } from '../../../framework/sources/bronze-batch.ts';
 
 const GRANULE = /\.A(\d{4})(\d{3})\.h(\d\d)v(\d\d)\.\d{3}\.(\d{4})(\d{3})(\d\d)(\d\d)/;
 const PIXELS = 1200;

@@ -11,9 +11,9 @@ import {
 } from '../../../../support/time.ts';
 import { openMeteoRaw } from '../../../../tables/aq.ts';
 import { weatherForecastsBronze } from '../../../../tables/weather.ts';
+import type { BronzeRow } from '../../../framework/bronze/bronze-batch.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import type { BronzeRow } from '../../../framework/sources/bronze-batch.ts';
-import type { Fetch, FetchOptions } from '../../../framework/sources/hourly/define.ts';
+import type { Fetch, FetchOptions } from '../../../framework/sources/hourly/declaration.ts';
 import { HttpClient, ServiceError } from '../../../framework/sources/http/client.ts';
 import { hoursOf, type Reply, replySchema } from './reply.ts';
 import { AIR_VARIABLES, hourReader } from './variables.ts';

@@ -2,9 +2,9 @@
 import { contains, type Location } from '../../../../config/location.ts';
 import { AisError } from '../../../../support/errors.ts';
 import { earliest, startOfHour } from '../../../../support/time.ts';
+import { SetAside } from '../../../framework/bronze/set-aside.ts';
 import { plainName } from '../../../framework/import/csv/sheet.ts';
 import type { FileFormat, JsonFormat, OpenFile } from '../../../framework/import/format.ts';
-import { SetAside } from '../../../framework/sources/set-aside.ts';
 import { hoursOf, instantOf, replySchema } from './reply.ts';
 import { hourReader, VARIABLES } from './variables.ts';
 

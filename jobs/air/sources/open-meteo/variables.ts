@@ -5,7 +5,7 @@ import { addHours, startOfDay } from '../../../../support/time.ts';
 import { airForecastsBronze } from '../../../../tables/air-quality.ts';
 import { openMeteoRaw, POLLUTANTS, RAW_NAMES } from '../../../../tables/aq.ts';
 import type { WeatherVariable } from '../../../../tables/weather.ts';
-import type { BronzeRow, Values } from '../../../framework/sources/bronze-batch.ts';
+import type { BronzeRow, Values } from '../../../framework/bronze/bronze-batch.ts';
 import { weatherRow } from '../weather-rows.ts';
 
 /** The raw table's column for each variable. */

@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { boundsOf, type Location } from '../../../../config/location.ts';
 import { groupBy } from '../../../../support/collections.ts';
 import { addDays, addHours, isoSeconds, type Period, startOfDay } from '../../../../support/time.ts';
+import type { BronzeRow } from '../../../framework/bronze/bronze-batch.ts';
+import { orSetAside, SetAside } from '../../../framework/bronze/set-aside.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import type { BronzeRow } from '../../../framework/sources/bronze-batch.ts';
-import type { Fetch, FetchOptions } from '../../../framework/sources/hourly/define.ts';
+import type { Fetch, FetchOptions } from '../../../framework/sources/hourly/declaration.ts';
 import { type Call, HttpClient, ServiceError } from '../../../framework/sources/http/client.ts';
-import { orSetAside, SetAside } from '../../../framework/sources/set-aside.ts';
 import { coordinatesSchema, hourSchema, instantSchema, measurementRow } from './hours.ts';
 
 const PAGE_SIZE = 1000;

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { HOUR_MS, startOfHour } from '../../../../support/time.ts';
 import { measurementsBronze } from '../../../../tables/air-quality.ts';
+import type { BronzeRow, Values } from '../../../framework/bronze/bronze-batch.ts';
+import { SetAside } from '../../../framework/bronze/set-aside.ts';
 import { concentration, type JsonFormat, withinLocation } from '../../../framework/import/format.ts';
-import type { BronzeRow, Values } from '../../../framework/sources/bronze-batch.ts';
-import { SetAside } from '../../../framework/sources/set-aside.ts';
 
 export const instantSchema = z.object({ utc: z.iso.datetime({ offset: true }).transform((text) => new Date(text)) });
 export const coordinatesSchema = z

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { type Location, regionOf } from '../../../../config/location.ts';
 import type { Period } from '../../../../support/time.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import type { RemoteFile } from '../../../framework/files/define-source.ts';
+import type { RemoteFile } from '../../../framework/sources/files/declaration.ts';
 import { HttpClient } from '../../../framework/sources/http/client.ts';
 
 const NAME = 'The Copernicus Data Space';

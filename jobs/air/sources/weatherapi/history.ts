@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { addDays, addHours, dayChunks, earliest, isoDay, startOfHour } from '../../../../support/time.ts';
 import { TimeZone } from '../../../../support/time-zone.ts';
+import type { BronzeRow } from '../../../framework/bronze/bronze-batch.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { type JsonFormat, withinLocation } from '../../../framework/import/format.ts';
-import type { BronzeRow } from '../../../framework/sources/bronze-batch.ts';
-import type { Fetch, FetchOptions } from '../../../framework/sources/hourly/define.ts';
+import type { Fetch, FetchOptions } from '../../../framework/sources/hourly/declaration.ts';
 import { HttpClient } from '../../../framework/sources/http/client.ts';
 import { weatherRow } from '../weather-rows.ts';
 

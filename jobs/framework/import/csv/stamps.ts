@@ -1,6 +1,6 @@
 import { once } from '../../../../support/collections.ts';
 import { AisError } from '../../../../support/errors.ts';
-import { SetAside } from '../../sources/set-aside.ts';
+import { SetAside } from '../../bronze/set-aside.ts';
 
 export type DateOrder = 'dmy' | 'mdy';
 

@@ -7,7 +7,7 @@ import { DAY_MS, dayChunks, endOfDay, type Period } from '../../../../support/ti
 import { missedDays } from '../../../../tables/ingest.ts';
 import type { Context } from '../../contract/context.ts';
 import { ServiceError } from '../http/client.ts';
-import type { HourlySource, SensorGuard } from './define.ts';
+import type { HourlySource, SensorGuard } from './declaration.ts';
 
 type MissedDay = Row<typeof missedDays>;
 

@@ -20,7 +20,7 @@ import { chosenRange } from '../../contract/common-flags.ts';
 import type { Context } from '../../contract/context.ts';
 import type { FlagValues } from '../../contract/flag.ts';
 import { queryTable } from '../../contract/query-table.ts';
-import type { HourlySource, sourceFlags } from './define.ts';
+import type { HourlySource, sourceFlags } from './declaration.ts';
 
 export type SourceFlags = FlagValues<typeof sourceFlags>;
 

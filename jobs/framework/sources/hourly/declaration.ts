@@ -3,12 +3,12 @@ import type { Config } from '../../../../config/schema.ts';
 import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
 import type { Period } from '../../../../support/time.ts';
 import { missedDays } from '../../../../tables/ingest.ts';
+import type { BronzeRow } from '../../bronze/bronze-batch.ts';
 import { dryRun, location } from '../../contract/common-flags.ts';
 import type { Context } from '../../contract/context.ts';
 import { choice, date, positive, text, toggle, withDefault } from '../../contract/flag.ts';
 import type { Job } from '../../contract/job.ts';
 import { kafkaSecrets } from '../../kubernetes/secrets.ts';
-import type { BronzeRow } from '../bronze-batch.ts';
 
 /** The rows of whole UTC days, without their location and lineage. When the days include today, forecasts too. */
 export type Fetch = (location: Location, days: Period, sensor: SensorGuard) => Promise<BronzeRow[]>;

@@ -1,12 +1,12 @@
-import type { Location } from '../../../config/location.ts';
-import type { Config } from '../../../config/schema.ts';
-import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
-import type { Period } from '../../../support/time.ts';
-import type { Context } from '../contract/context.ts';
-import { choice, type FlagValues } from '../contract/flag.ts';
-import type { Job } from '../contract/job.ts';
-import { kafkaSecrets } from '../kubernetes/secrets.ts';
-import { fileJobFlags } from './define.ts';
+import type { Location } from '../../../../config/location.ts';
+import type { Config } from '../../../../config/schema.ts';
+import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
+import type { Period } from '../../../../support/time.ts';
+import type { Context } from '../../contract/context.ts';
+import { choice, type FlagValues } from '../../contract/flag.ts';
+import type { Job } from '../../contract/job.ts';
+import { fileJobFlags } from '../../files/define.ts';
+import { kafkaSecrets } from '../../kubernetes/secrets.ts';
 
 export interface RemoteFile {
   readonly name: string;
@@ -49,6 +49,6 @@ export function defineFileSource(declaration: FileSource, flags: typeof fileJobF
     runtime: 'ml',
     workload: { enabled, secrets: (config) => [...keys, ...kafkaSecrets(config)] },
     run: async (context, values) =>
-      (await import('./fetch.ts')).fetchFiles(declaration, context, { datasetType: undefined, ...values }),
+      (await import('./run.ts')).fetchFiles(declaration, context, { datasetType: undefined, ...values }),
   };
 }

@@ -1,18 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import type { Location } from '../../../config/location.ts';
-import { AisError, UsageError } from '../../../support/errors.ts';
-import { count } from '../../../support/text.ts';
-import { addDays, earliest, type Period, startOfDay } from '../../../support/time.ts';
-import { admit } from '../../air/sources/gridded-files.ts';
-import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
-import type { Context } from '../contract/context.ts';
-import { forEachDespiteFailures } from '../contract/each-location.ts';
-import { BronzeBatch } from '../sources/bronze-batch.ts';
-import { deliver } from '../sources/deliver.ts';
-import { BadFile } from './bad-file.ts';
-import { type FileSource, type FileSourceFlags, NotPublished, type RemoteFile } from './define-source.ts';
-import { withScratch } from './raw-store.ts';
+import type { Location } from '../../../../config/location.ts';
+import { AisError, UsageError } from '../../../../support/errors.ts';
+import { count } from '../../../../support/text.ts';
+import { addDays, earliest, type Period, startOfDay } from '../../../../support/time.ts';
+import { admit } from '../../../air/sources/gridded-files.ts';
+import { BronzeBatch } from '../../bronze/bronze-batch.ts';
+import { deliver } from '../../bronze/deliver.ts';
+import { chosenRange, locationsOrAll } from '../../contract/common-flags.ts';
+import type { Context } from '../../contract/context.ts';
+import { forEachDespiteFailures } from '../../contract/each-location.ts';
+import { BadFile } from '../../files/bad-file.ts';
+import { withScratch } from '../../files/raw-store.ts';
+import { type FileSource, type FileSourceFlags, NotPublished, type RemoteFile } from './declaration.ts';
 
 /** A commit a file, so that a run that is cut off keeps what it has fetched. */
 export async function fetchFiles(source: FileSource, context: Context, flags: FileSourceFlags): Promise<void> {
