@@ -1,7 +1,7 @@
 // Where the air came from: meteorology, trajectories and satellites.
 
 import { z } from 'zod';
-import { MAX_PATH_HOURS } from './plain.ts';
+import { MAX_PATH_HOURS } from './constants.ts';
 import { section } from './values.ts';
 
 const list = (item: z.ZodNumber, values: number[], description: string): z.ZodDefault<z.ZodArray<z.ZodNumber>> =>

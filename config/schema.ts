@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { AQI_METHOD_NAMES } from './constants.ts';
 import { kubernetesSchema } from './kubernetes.ts';
 import { defaultLocation, locationSchema } from './location.ts';
 import { originShape } from './origin.ts';
 import { paymentsSchema } from './payments.ts';
-import { AQI_METHOD_NAMES } from './plain.ts';
 import { cassandraSchema, kafkaSchema } from './services.ts';
 import { sourcesSchema } from './sources.ts';
 import { sparkSchema } from './spark.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { S5P_PRODUCTS } from './plain.ts';
+import { S5P_PRODUCTS } from './constants.ts';
 import { httpUrl, section } from './values.ts';
 
 const baseUrl = (url: string): z.ZodDefault<typeof httpUrl> => httpUrl.default(url).describe('Where it answers.');

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isSecretSparkSetting } from './plain.ts';
+import { isSecretSparkSetting } from './constants.ts';
 import { objectName, section } from './values.ts';
 
 const memory = z.string().regex(/^\d+[mg]$/i, 'use an amount such as 512m or 2g');

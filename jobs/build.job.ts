@@ -4,7 +4,7 @@ import { featureFlags } from './framework/contract/common-flags.ts';
 import { choice, toggle, valued } from './framework/contract/flag.ts';
 import { defineJob, type Job } from './framework/contract/job.ts';
 import { inRunOrder } from './framework/contract/order.ts';
-import { tableJobFlags } from './framework/table-job/define.ts';
+import { tableJobFlags } from './framework/table-job/flags.ts';
 import { runSteps, tablesOf } from './framework/table-job/steps.ts';
 import { paymentSteps } from './payments/list.ts';
 

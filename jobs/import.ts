@@ -17,11 +17,11 @@ import type { Context } from './framework/contract/context.ts';
 import type { FlagValues } from './framework/contract/flag.ts';
 import { readText } from './framework/import/csv/read-text.ts';
 import { plainName } from './framework/import/csv/sheet.ts';
+import type { importFlags } from './framework/import/flags.ts';
 import type { FileFormat } from './framework/import/format.ts';
 import { openFile } from './framework/import/open-file.ts';
 import { readJson } from './framework/import/read-json.ts';
 import { type FileContent, type LeftOut, readLines } from './framework/import/read-lines.ts';
-import type { importFlags } from './import.job.ts';
 import { tokenKeyOf } from './payments/token-key.ts';
 
 type ImportFlags = FlagValues<typeof importFlags>;

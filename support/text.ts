@@ -20,16 +20,10 @@ export function textTable(header: readonly string[], rows: readonly (readonly st
   return [header, columns.map(({ width }) => '-'.repeat(width)), ...rows].map(line).join('\n');
 }
 
-/** CSV as RFC 4180 quotes it. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
-export function csvText(rows: readonly (readonly (string | number | null)[])[]): string {
-  const cell = (value: string | number | null): string => {
-    if (typeof value !== 'string') return String(value ?? '');
-    const text = /^[=+\-@\t\r]/.test(value) && Number.isNaN(Number(value)) ? `'${value}` : value;
-    return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  };
-  return rows.map((row) => `${row.map(cell).join(',')}\n`).join('');
-}
-
 export function round(value: number, decimals: number): number {
   return Number(value.toFixed(decimals));
+}
+
+export function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
 }

@@ -1,4 +1,5 @@
 // The reference pages are made from the declarations. `npm run docs` writes them.
+
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Ajv } from 'ajv';
@@ -12,7 +13,8 @@ import { configSchema } from '../config/schema.ts';
 import { commands } from '../jobs/cli/commands/list.ts';
 import { parseCommandLine } from '../jobs/cli/parse.ts';
 import { flagName } from '../jobs/framework/contract/flag.ts';
-import { isTableJob, tableJobFlags } from '../jobs/framework/table-job/define.ts';
+import { isTableJob } from '../jobs/framework/table-job/define.ts';
+import { tableJobFlags } from '../jobs/framework/table-job/flags.ts';
 import { jobs } from '../jobs/list.ts';
 import { groupBy } from '../support/collections.ts';
 import { featureColumns } from '../tables/feature-columns.ts';

@@ -1,8 +1,7 @@
 import { dryRun, engine, everyLocation, rangeFlags } from '../framework/contract/common-flags.ts';
-
 import { defineJob, type Job, runCommand } from '../framework/contract/job.ts';
 import { inRunOrder } from '../framework/contract/order.ts';
-import { tableJobFlags } from '../framework/table-job/define.ts';
+import { tableJobFlags } from '../framework/table-job/flags.ts';
 import { runSteps, tablesOf } from '../framework/table-job/steps.ts';
 import { trainingDatasetJob } from './features/training-dataset.job.ts';
 import { trainJob } from './forecast/train.job.ts';

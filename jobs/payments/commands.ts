@@ -1,5 +1,5 @@
 import { addDays } from '../../support/time.ts';
-import { listenFlags } from '../cli/commands/serve.ts';
+import { listenFlags } from '../framework/contract/common-flags.ts';
 import { integer, positive, withDefault } from '../framework/contract/flag.ts';
 import { defineCommand } from '../framework/contract/job.ts';
 

@@ -1,6 +1,7 @@
 import { HOUR_MS } from '../../support/time.ts';
 import type { Workload } from '../framework/contract/job.ts';
-import { defineTableJob, type TableJob, type TableJobDeclaration } from '../framework/table-job/define.ts';
+import type { TableJobDeclaration } from '../framework/table-job/declaration.ts';
+import { defineTableJob, type TableJob } from '../framework/table-job/define.ts';
 
 /** In the payments chart, when the config turns that on. */
 export const PAYMENTS_WORKLOAD: Workload = { dag: 'payments', enabled: ({ payments }) => payments.enabled };

@@ -1,7 +1,8 @@
 // Made-up payments. Honest users have a device of their own, a few couples share one, and rings pass theirs around.
+
 import type { PaymentEvent } from '../../api/payments/event.ts';
 import { gaussian, seededRandom } from '../../ml/random.ts';
-import { csvText } from '../../support/text.ts';
+import { csvText } from '../../support/csv.ts';
 import { DAY_MS, type Period } from '../../support/time.ts';
 
 export interface Generation extends Period {

@@ -5,7 +5,7 @@ import { defineJob, type Job, runCommand } from '../framework/contract/job.ts';
 import { inRunOrder } from '../framework/contract/order.ts';
 import { kafkaSecrets } from '../framework/kubernetes/secrets.ts';
 import { defineStreamJob } from '../framework/stream/define.ts';
-import { tableJobFlags } from '../framework/table-job/define.ts';
+import { tableJobFlags } from '../framework/table-job/flags.ts';
 import { runSteps, tablesOf } from '../framework/table-job/steps.ts';
 import { curatedPaymentsJob, dailySeriesJob, paymentsSilverJob, paymentWindowsJob } from './batch.job.ts';
 import { PAYMENTS_WORKLOAD } from './define.ts';

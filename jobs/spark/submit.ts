@@ -6,16 +6,13 @@ import { join } from 'node:path';
 import type { Config } from '../../config/schema.ts';
 import type { SparkSize } from '../../config/spark.ts';
 import { AisError, codeOf, messageOf, UsageError } from '../../support/errors.ts';
-import type { submitFlags } from '../cli/commands/submit.ts';
 import { parseCommandLine } from '../cli/parse.ts';
 import type { Context } from '../framework/contract/context.ts';
-import type { FlagValues } from '../framework/contract/flag.ts';
 import { type Job, stoppedBy } from '../framework/contract/job.ts';
 import { jobs } from '../list.ts';
 import { applicationName, sizeOf } from './application.ts';
+import type { SubmitFlags } from './flags.ts';
 import { planSubmission, type Submission } from './submission.ts';
-
-type SubmitFlags = FlagValues<typeof submitFlags>;
 
 class SubmittedJobFailed extends AisError {
   override readonly exitCode: number;

@@ -1,4 +1,4 @@
-import { AQI_METHOD_NAMES } from '../../../config/plain.ts';
+import { AQI_METHOD_NAMES } from '../../../config/constants.ts';
 import { literal, selectList } from '../../../lakehouse/sql.ts';
 import { aqComponents, aqIndex, POLLUTANTS, perPollutant } from '../../../tables/aq.ts';
 import { choice } from '../../framework/contract/flag.ts';

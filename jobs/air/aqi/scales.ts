@@ -1,5 +1,5 @@
 // From concentrations in µg/m³ to index values, as SQL over the columns of the components table.
-import type { AQI_METHODS } from '../../../config/plain.ts';
+import type { AQI_METHODS } from '../../../config/constants.ts';
 import { literal } from '../../../lakehouse/sql.ts';
 import type { Pollutant } from '../../../tables/aq.ts';
 import { microgramsPerPpb } from './units.ts';

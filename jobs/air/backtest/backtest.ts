@@ -1,30 +1,24 @@
 import { resolve } from 'node:path';
 import { currentLocation } from '../../../config/plain.ts';
+import { csvText } from '../../../support/csv.ts';
 import { AisError, UsageError } from '../../../support/errors.ts';
-import { csvText } from '../../../support/text.ts';
 import { addHours, isoSeconds } from '../../../support/time.ts';
 import { HORIZONS, type Horizon } from '../../../tables/horizons.ts';
 import { buildJob } from '../../build.job.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { runCommand } from '../../framework/contract/job.ts';
+import { kindNote } from '../../framework/models/data-kind.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
 import { masterFeaturesJob } from '../features/master-features.job.ts';
 import { SPLIT_PERCENTS } from '../features/training-dataset.job.ts';
-import { type Dataset, loadHours, type Sample, sampleOf } from '../forecast/dataset.ts';
-import { type Evaluation, evaluate } from '../forecast/evaluate.ts';
+import { type Dataset, loadHours, sampleOf } from '../forecast/dataset.ts';
+import { evaluate } from '../forecast/evaluate.ts';
 import { type Forecast, forecastWith } from '../forecast/model.ts';
-import { kindNote } from '../forecast/report.ts';
 import { type Lesson, learn } from '../forecast/train-models.ts';
-import type { backtestFlags } from './backtest.job.ts';
+import type { backtestFlags } from './flags.ts';
+import type { Outcome } from './scores.ts';
 import { scoreTables, scoreText } from './scores.ts';
-
-export interface Outcome {
-  readonly horizon: Horizon;
-  readonly sample: Sample;
-  readonly forecasts: readonly Forecast[];
-  readonly scores: Evaluation;
-}
 
 export async function backtest(context: Context, flags: FlagValues<typeof backtestFlags>): Promise<void> {
   const { config, log, print, warehouse } = context;

@@ -4,7 +4,7 @@ import { CHART_CSS, type Chart, type Html, legend, lineChart, type Point } from 
 import { groupBy } from '../../../support/collections.ts';
 import { DAY_MS, HOUR_MS, isoDay } from '../../../support/time.ts';
 import type { Forecast } from '../forecast/model.ts';
-import type { Outcome } from './backtest.ts';
+import type { Outcome } from './scores.ts';
 import { type ScoreTable, scoreTables } from './scores.ts';
 
 const CSS = `

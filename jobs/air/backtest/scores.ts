@@ -1,8 +1,10 @@
 import type { Errors } from '../../../ml/metrics.ts';
-import { textTable } from '../../../support/text.ts';
+import { percent, textTable } from '../../../support/text.ts';
+import type { Horizon } from '../../../tables/horizons.ts';
+import type { Sample } from '../forecast/dataset.ts';
+import type { Evaluation } from '../forecast/evaluate.ts';
 import { BASELINE_TITLES } from '../forecast/evaluate.ts';
-import { percent } from '../forecast/report.ts';
-import type { Outcome } from './backtest.ts';
+import type { Forecast } from '../forecast/model.ts';
 
 export interface ScoreTable {
   readonly caption: string;
@@ -43,4 +45,11 @@ export function scoreTables(outcomes: readonly Outcome[]): ScoreTable[] {
 
 export function scoreText(tables: readonly ScoreTable[]): string {
   return tables.map(({ caption, header, rows }) => `${textTable(header, rows)}\n${caption}`).join('\n\n');
+}
+
+export interface Outcome {
+  readonly horizon: Horizon;
+  readonly sample: Sample;
+  readonly forecasts: readonly Forecast[];
+  readonly scores: Evaluation;
 }

@@ -1,5 +1,6 @@
 // How each core feature is computed, as SQL over the `hours` relation of the master job. These texts are part of the
 // schema hash: a change to one makes every stored model of the set unusable, so add a new feature instead.
+
 import { mapValues } from '../../../support/collections.ts';
 import {
   type coreFeatureColumns,
@@ -8,15 +9,13 @@ import {
   trajectoryColumns,
 } from '../../../tables/feature-columns.ts';
 import { exactMean, exactStd } from '../../framework/table-job/exact.ts';
-import { overLast, shifted } from '../../framework/table-job/hours.ts';
+import { overLast, shifted, wave } from '../../framework/table-job/hours.ts';
 
 const LOW_PBL_M = 300;
 
 const hour = 'hour(local_time)';
 const dayOfWeek = '(weekday(local_time) + 1)';
 const month = 'month(local_time)';
-export const wave = (shape: 'sin' | 'cos', value: string, period: number): string =>
-  `${shape}(2 * pi() * ${value} / ${period})`;
 const northernMonth = `(${month} + CASE WHEN latitude < 0 THEN 6 ELSE 0 END) % 12`;
 
 export const SEASONS = ['winter', 'spring', 'summer', 'autumn'] as const;

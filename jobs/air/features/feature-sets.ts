@@ -1,4 +1,4 @@
-import { FEATURE_SET_NAMES } from '../../../config/plain.ts';
+import { FEATURE_SET_NAMES } from '../../../config/constants.ts';
 import type { Config } from '../../../config/schema.ts';
 import { mapValues } from '../../../support/collections.ts';
 import { UsageError } from '../../../support/errors.ts';

@@ -1,4 +1,4 @@
-import { S5P_PRODUCTS } from '../../../config/plain.ts';
+import { S5P_PRODUCTS } from '../../../config/constants.ts';
 import { selectList } from '../../../lakehouse/sql.ts';
 import { trajectoryHourly } from '../../../tables/origin.ts';
 import { knownOrigin } from '../../../tables/origin-features.ts';

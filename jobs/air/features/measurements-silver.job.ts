@@ -1,5 +1,5 @@
 import { defineJob } from '../../framework/contract/job.ts';
-import { tableJobFlags } from '../../framework/table-job/define.ts';
+import { tableJobFlags } from '../../framework/table-job/flags.ts';
 import { runSteps, tablesOf } from '../../framework/table-job/steps.ts';
 import { citySilverJob } from './city-silver.job.ts';
 import { stationSilverJob } from './station-silver.job.ts';

@@ -1,10 +1,10 @@
 // Features relative to the last 24 hours, so that what a model learns in one season or year carries over to another.
 // These texts are part of the schema hash: to change one, add a new feature instead.
+
 import type { relativeFeatureColumns, weatherTrendColumns } from '../../../tables/feature-columns.ts';
 import { perHorizon } from '../../../tables/horizons.ts';
 import { exact, exactMean, exactStd } from '../../framework/table-job/exact.ts';
-import { overLast, shifted } from '../../framework/table-job/hours.ts';
-import { wave } from './core-definitions.ts';
+import { overLast, shifted, wave } from '../../framework/table-job/hours.ts';
 
 /** Added to PM2.5 before its logarithm, so that noise in clean air does not count as a large change. */
 export const LOG_OFFSET = 10;

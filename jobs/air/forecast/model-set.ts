@@ -1,5 +1,5 @@
+import { FEATURE_SET_NAMES } from '../../../config/constants.ts';
 import type { Location } from '../../../config/location.ts';
-import { FEATURE_SET_NAMES } from '../../../config/plain.ts';
 import { AisError } from '../../../support/errors.ts';
 import type { FeatureName } from '../../../tables/feature-columns.ts';
 import { HORIZONS, type Horizon } from '../../../tables/horizons.ts';

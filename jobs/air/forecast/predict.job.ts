@@ -1,23 +1,9 @@
 import { servingFeatures } from '../../../tables/features.ts';
 import { modelRegistry } from '../../../tables/models.ts';
 import { predictions } from '../../../tables/predictions.ts';
-import { dryRun, featureVersion, locationFlags, rangeFlags } from '../../framework/contract/common-flags.ts';
 import { forEachLocation } from '../../framework/contract/each-location.ts';
-import { choice, instant, integer, withDefault } from '../../framework/contract/flag.ts';
 import { defineJob } from '../../framework/contract/job.ts';
-
-export const predictFlags = {
-  baseHour: instant('the hour to forecast from (default: the latest with features)'),
-  ...rangeFlags,
-  ...locationFlags,
-  modelStatus: withDefault(
-    choice(['production', 'staging'], 'which models to use; the API serves production only'),
-    'production',
-  ),
-  featureVersion,
-  maxFeatureAgeMinutes: integer('N', 'fail when the latest features are older than this'),
-  dryRun,
-};
+import { predictFlags } from './flags.ts';
 
 export const predictJob = defineJob({
   name: 'predict',

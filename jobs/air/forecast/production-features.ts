@@ -1,7 +1,7 @@
 import { modelRegistry } from '../../../tables/models.ts';
 import { locationsOrAll } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import type { TableJobFlags } from '../../framework/table-job/plan.ts';
+import type { TableJobFlags } from '../../framework/table-job/flags.ts';
 import { runSteps } from '../../framework/table-job/steps.ts';
 import { chosenFeatures, featureSets } from '../features/feature-sets.ts';
 import { servingFeaturesJob } from '../features/serving-features.job.ts';

@@ -1,27 +1,8 @@
 import { UsageError } from '../../../support/errors.ts';
-import { HORIZONS } from '../../../tables/horizons.ts';
 import { modelRegistry, modelRuns } from '../../../tables/models.ts';
-import { dryRun, featureVersion, locationFlags } from '../../framework/contract/common-flags.ts';
 import { forEachLocation } from '../../framework/contract/each-location.ts';
-import { choice, text, toggle, withDefault } from '../../framework/contract/flag.ts';
 import { defineJob } from '../../framework/contract/job.ts';
-import { STATUSES } from '../../framework/models/registry.ts';
-
-export const registryFlags = {
-  ...locationFlags,
-  horizonHour: choice(HORIZONS, 'only this horizon (default: all)'),
-  promotedBy: text('NAME', 'who is recorded as having done it (default: the user)'),
-  dryRun,
-};
-
-export const promoteFlags = {
-  modelRunId: text('ID', 'the run, as `ais train` printed it'),
-  latest: toggle("the location's most recent run"),
-  force: toggle('promote a model that the gate refuses; this is recorded'),
-  status: withDefault(choice(STATUSES, 'the status to give it'), 'production'),
-  featureVersion,
-  ...registryFlags,
-};
+import { promoteFlags, registryFlags } from './flags.ts';
 
 export const promoteJob = defineJob({
   name: 'promote',

@@ -7,8 +7,8 @@ import type { FlagValues } from '../../framework/contract/flag.ts';
 import { loadModel } from '../../framework/models/artifacts.ts';
 import { changeRegistry, type Registry, refuseUnlessForced } from '../../framework/models/change-registry.ts';
 import { entryOf, type Pointer, promotion, type Run, rollback } from '../../framework/models/registry.ts';
+import type { promoteFlags, registryFlags } from './flags.ts';
 import { objectionsTo } from './gate.ts';
-import type { promoteFlags, registryFlags } from './promote.job.ts';
 import { checkServable } from './servable.ts';
 
 type PromoteFlags = FlagValues<typeof promoteFlags>;

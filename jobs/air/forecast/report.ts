@@ -1,24 +1,13 @@
 import type { Row } from '../../../lakehouse/table-definition.ts';
 import { skill } from '../../../ml/metrics.ts';
-import { textTable } from '../../../support/text.ts';
+import { percent, textTable } from '../../../support/text.ts';
 import { isoSeconds } from '../../../support/time.ts';
 import { HORIZONS } from '../../../tables/horizons.ts';
 import type { modelRuns } from '../../../tables/models.ts';
 import type { predictions } from '../../../tables/predictions.ts';
+import { kindNote } from '../../framework/models/data-kind.ts';
 
 type Scores = Omit<Row<typeof modelRuns>, 'created_at'>;
-
-export function percent(share: number): string {
-  return `${(100 * share).toFixed(1)}%`;
-}
-
-export function kindNote(dataKind: string | null): string {
-  return dataKind === null || dataKind === 'measured'
-    ? ''
-    : dataKind === 'model_output'
-      ? ' (model output, not measured)'
-      : ` (${dataKind} data)`;
-}
 
 const SCORE_HEADER = ['test MAE', 'persistence MAE', 'skill'];
 

@@ -1,22 +1,8 @@
 import { trainingDataset } from '../../../tables/features.ts';
 import { modelRuns } from '../../../tables/models.ts';
-import { dryRun, featureFlags, locationFlags } from '../../framework/contract/common-flags.ts';
 import { forEachLocation } from '../../framework/contract/each-location.ts';
-import { integer, text } from '../../framework/contract/flag.ts';
 import { defineJob } from '../../framework/contract/job.ts';
-
-export const modelFlags = {
-  modelType: text('TYPE', 'boosting, or lightgbm for the LightGBM library', { setting: 'model.type' }),
-  seed: integer('N', 'the seed for subsampling', { setting: 'model.seed' }),
-};
-
-export const trainFlags = {
-  ...locationFlags,
-  ...featureFlags,
-  ...modelFlags,
-  outputDir: text('URI', 'where the artifacts go, in place of ARTIFACTS/LOCATION_pm25', { env: 'MODEL_OUTPUT_DIR' }),
-  dryRun,
-};
+import { trainFlags } from './flags.ts';
 
 export const trainJob = defineJob({
   name: 'train',

@@ -14,9 +14,9 @@ import { chosenFeatures } from '../features/feature-sets.ts';
 import { catchUpDataset } from './catch-up.ts';
 import { type Dataset, loadTrainingDataset, type Sample, sampleOf } from './dataset.ts';
 import { type Comparison, evaluate } from './evaluate.ts';
+import type { trainFlags } from './flags.ts';
 import { forecastWith } from './model.ts';
 import { describeRun } from './report.ts';
-import type { trainFlags } from './train.job.ts';
 import { type Learnt, learn, tooFewHours } from './train-models.ts';
 
 type Run = Omit<Row<typeof modelRuns>, 'created_at'>;

@@ -1,36 +1,14 @@
 import { cassandraSecrets } from '../../../config/plain.ts';
 import type { Config } from '../../../config/schema.ts';
-import type { ServingTable } from '../../../lakehouse/cassandra.ts';
-import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
-import { measurementsBronze } from '../../../tables/air-quality.ts';
-import { openAqServing, weatherServing } from '../../../tables/serving.ts';
-import { weatherBronze } from '../../../tables/weather.ts';
-import { dryRun, rangeFlags } from '../../framework/contract/common-flags.ts';
-import { toggle } from '../../framework/contract/flag.ts';
 import { defineJob, type Workload } from '../../framework/contract/job.ts';
-
-export interface Copy {
-  readonly name: string;
-  readonly from: TableDefinition;
-  readonly to: ServingTable;
-}
-
-export const COPIES: readonly Copy[] = [
-  { name: 'cassandra-weather', from: weatherBronze, to: weatherServing },
-  { name: 'cassandra-openaq', from: measurementsBronze, to: openAqServing },
-];
+import { COPIES } from './copies.ts';
+import { copyFlags, reconcileFlags } from './flags.ts';
 
 const scheduled = (schedule: string): Workload => ({
   schedule,
   enabled: ({ cassandra }: Config) => !!cassandra.host,
   secrets: ({ cassandra }: Config) => cassandraSecrets(cassandra),
 });
-
-export const copyFlags = {
-  ...rangeFlags,
-  fullRefresh: toggle('compare all days, not only those that changed'),
-  dryRun,
-};
 
 export const cassandraJobs = COPIES.map((copy) =>
   defineJob({
@@ -44,8 +22,6 @@ export const cassandraJobs = COPIES.map((copy) =>
     run: async (context, flags) => (await import('./cassandra.ts')).copyToCassandra(copy, context, flags),
   }),
 );
-
-export const reconcileFlags = { ...rangeFlags, repair: toggle('make Cassandra agree, rather than fail') };
 
 export const reconcileJob = defineJob({
   name: 'reconcile-serving',

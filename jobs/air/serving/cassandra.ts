@@ -9,7 +9,9 @@ import { copiedSnapshots } from '../../../tables/serving.ts';
 import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import { COPIES, type Copy, type copyFlags, type reconcileFlags } from './cassandra.job.ts';
+import type { Copy } from './copies.ts';
+import { COPIES } from './copies.ts';
+import type { copyFlags, reconcileFlags } from './flags.ts';
 
 const DAYS_AT_ONCE = 31;
 const RENAMED: Readonly<Record<string, string>> = {

@@ -1,7 +1,8 @@
 // Takes a gridded or trajectory file into the warehouse, whether it was imported or downloaded.
+
 import { stat } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { boundsOf, type Location, regionOf } from '../../../config/location.ts';
+import { boundsOf, regionOf } from '../../../config/location.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import type { DataKind } from '../../../tables/air-quality.ts';
 import { arlFiles, era5Files, trajectoryRuns } from '../../../tables/origin.ts';
@@ -9,6 +10,7 @@ import { maiacSummaries, s5pSummaries } from '../../../tables/satellite.ts';
 import type { BronzeRow, Values } from '../../framework/bronze/bronze-batch.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { BadFile } from '../../framework/files/bad-file.ts';
+import type { Arrival } from '../../framework/files/raw-store.ts';
 import { checksumOf, rawUri } from '../../framework/files/raw-store.ts';
 import { describeArl } from '../trajectory/arl/describe.ts';
 import { isArl } from '../trajectory/arl/read.ts';
@@ -16,20 +18,11 @@ import { importedRuns } from '../trajectory/imported-runs.ts';
 import { isTdump } from '../trajectory/tdump.ts';
 import { nearestCell, readEra5 } from './era5/read.ts';
 import { isHdf4, readMaiac } from './maiac/read.ts';
-import { isClassic, isHdf5, type NetCdf } from './netcdf/netcdf.ts';
+import type { NetCdf } from './netcdf/netcdf.ts';
+import { isClassic, isHdf5 } from './netcdf/open.ts';
 import { firstBytes, isZip } from './netcdf/unzip.ts';
 import { withParts } from './netcdf/with-parts.ts';
 import { isSwath, readSwath } from './sentinel5p/read.ts';
-
-export interface Arrival {
-  readonly path: string;
-  readonly name: string;
-  readonly location: Location;
-  /** `import`, or the service that it came from. */
-  readonly source: string;
-  readonly dataKind: DataKind;
-  readonly dryRun: boolean;
-}
 
 interface Recognised {
   readonly title: string;

@@ -6,7 +6,7 @@ import { forEachDespiteFailures } from '../../framework/contract/each-location.t
 import { text, toggle } from '../../framework/contract/flag.ts';
 import { defineJob, type Job, runCommand } from '../../framework/contract/job.ts';
 import { kafkaSecrets } from '../../framework/kubernetes/secrets.ts';
-import { sourceFlags } from '../../framework/sources/hourly/declaration.ts';
+import { sourceFlags } from '../../framework/sources/hourly/flags.ts';
 import { bronzeJobs } from './bronze.job.ts';
 import { fileSources } from './file-sources.job.ts';
 import { hourlySources } from './list.ts';

@@ -1,8 +1,8 @@
 import { isWithin, regionOf } from '../../../config/location.ts';
 import { sha256 } from '../../../support/hash.ts';
 import type { Values } from '../../framework/bronze/bronze-batch.ts';
+import type { Arrival } from '../../framework/files/raw-store.ts';
 import { readText } from '../../framework/import/csv/read-text.ts';
-import type { Arrival } from '../sources/gridded-files.ts';
 import { parseTdump } from './tdump.ts';
 
 /** The runs of a user's own tdump. Nothing says why it was run, so it is not `scheduled` and reaches no feature. */

@@ -5,7 +5,7 @@ import { earliest, latest } from '../../../support/time.ts';
 import { trajectoryRuns } from '../../../tables/origin.ts';
 import type { Values } from '../../framework/bronze/bronze-batch.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import type { FileTask } from '../../framework/files/define.ts';
+import type { FileTask } from '../../framework/files/declaration.ts';
 import { verifiedCopy } from '../../framework/files/raw-store.ts';
 import { readText } from '../../framework/import/csv/read-text.ts';
 import { type Point, parseTdump } from './tdump.ts';

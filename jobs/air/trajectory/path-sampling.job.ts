@@ -1,4 +1,4 @@
-import { MAX_PATH_HOURS } from '../../../config/plain.ts';
+import { MAX_PATH_HOURS } from '../../../config/constants.ts';
 import { literal } from '../../../lakehouse/sql.ts';
 import { pathSatellite, trajectories } from '../../../tables/origin.ts';
 import { s5pGrid } from '../../../tables/satellite.ts';

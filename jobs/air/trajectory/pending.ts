@@ -11,8 +11,8 @@ import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { queryTable } from '../../framework/contract/query-table.ts';
+import type { runFlags } from './flags.ts';
 import { type Due, dueEnsembles, hoursOf } from './plan.ts';
-import type { runFlags } from './run.job.ts';
 import type { Tdump } from './tdump.ts';
 
 const DAYS_A_BATCH = 15;

@@ -1,15 +1,9 @@
 import { span } from '../../../support/time.ts';
 import { citySilver } from '../../../tables/air-quality.ts';
 import { arlFiles, trajectories, trajectoryRuns } from '../../../tables/origin.ts';
-import { integer, positive, withDefault } from '../../framework/contract/flag.ts';
 import { defineJob } from '../../framework/contract/job.ts';
-import { defineFileJob, fileJobFlags } from '../../framework/files/define.ts';
-
-export const runFlags = {
-  ...fileJobFlags,
-  shardCount: withDefault(positive('N', 'how many processes share the dates'), 1),
-  shardIndex: withDefault(integer('N', 'which of them this is, from 0', { env: 'JOB_COMPLETION_INDEX' }), 0),
-};
+import { defineFileJob } from '../../framework/files/define.ts';
+import { runFlags } from './flags.ts';
 
 export const trajectoryRunJob = defineJob({
   name: 'hysplit-run',

@@ -18,11 +18,11 @@ import type { FlagValues } from '../../framework/contract/flag.ts';
 import { BadFile, FilesRefused } from '../../framework/files/bad-file.ts';
 import { localCopy, rawUri, withScratch } from '../../framework/files/raw-store.ts';
 import { type Order, type Outcome, runEnsembles } from './ensembles.ts';
+import type { runFlags } from './flags.ts';
 import { runHysplit } from './hysplit.ts';
 import { MAX_GAP_MS } from './model/meteorology.ts';
 import { type Batch, pendingBatches } from './pending.ts';
 import { hoursOf, startsAt } from './plan.ts';
-import type { runFlags } from './run.job.ts';
 
 const OWN_MODEL = 'ais-kinematic-1';
 

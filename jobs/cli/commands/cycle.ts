@@ -12,7 +12,7 @@ import type { Context } from '../../framework/contract/context.ts';
 import { forEachLocation } from '../../framework/contract/each-location.ts';
 import { toggle } from '../../framework/contract/flag.ts';
 import { defineCommand, runCommand } from '../../framework/contract/job.ts';
-import { tableJobFlags } from '../../framework/table-job/define.ts';
+import { tableJobFlags } from '../../framework/table-job/flags.ts';
 import { checkJob } from '../../ops/checks/check.job.ts';
 import { maintenanceJob } from '../../ops/maintenance/maintenance.job.ts';
 

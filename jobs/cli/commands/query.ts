@@ -1,5 +1,6 @@
 import type { QueryableTable, QueryResult } from '../../../lakehouse/engines/duckdb/read-only-query.ts';
-import { csvText, textTable } from '../../../support/text.ts';
+import { csvText } from '../../../support/csv.ts';
+import { textTable } from '../../../support/text.ts';
 import { allTables } from '../../../tables/list.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { choice, withDefault } from '../../framework/contract/flag.ts';

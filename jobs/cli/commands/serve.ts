@@ -1,10 +1,5 @@
-import { integer, text } from '../../framework/contract/flag.ts';
+import { listenFlags } from '../../framework/contract/common-flags.ts';
 import { defineCommand } from '../../framework/contract/job.ts';
-
-export const listenFlags = {
-  port: integer('PORT', 'the port to listen on', { setting: 'api.port' }),
-  host: text('ADDRESS', 'the address to listen on', { setting: 'api.host' }),
-};
 
 export const serveCommand = defineCommand({
   name: 'serve',

@@ -10,7 +10,7 @@ import { buildJob } from '../../build.job.ts';
 import { runCommand } from '../../framework/contract/job.ts';
 import { importJob } from '../../import.job.ts';
 import { serveCommand } from '../commands/serve.ts';
-import type { Demo } from './demo.ts';
+import type { Demo } from './declaration.ts';
 import { simulate } from './simulate.ts';
 import { simulateOrigin } from './simulate-origin.ts';
 

@@ -1,14 +1,5 @@
-import { location } from '../../framework/contract/common-flags.ts';
-import { choice, toggle, withDefault } from '../../framework/contract/flag.ts';
 import { defineCommand } from '../../framework/contract/job.ts';
-import { listenFlags } from '../commands/serve.ts';
-
-export const demoFlags = {
-  pipeline: withDefault(choice(['air', 'payments'], 'which one to show'), 'air'),
-  noServe: toggle('stop after the forecast'),
-  location,
-  ...listenFlags,
-};
+import { demoFlags } from './declaration.ts';
 
 export const demoCommand = defineCommand({
   name: 'demo',

@@ -7,15 +7,7 @@ import type { ConfigInput } from '../../../config/schema.ts';
 import { type Context, withContext } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { untilStopped } from '../../framework/contract/job.ts';
-import type { demoFlags } from './demo.job.ts';
-
-export interface Demo {
-  /** Its name in `.ais`. */
-  readonly folder: string;
-  readonly config: ConfigInput;
-  run(context: Context, folder: string): Promise<void>;
-  serve(context: Context): Promise<void>;
-}
+import type { demoFlags } from './declaration.ts';
 
 export async function demo(outer: Context, { noServe, pipeline }: FlagValues<typeof demoFlags>): Promise<void> {
   const chosen = pipeline === 'air' ? (await import('./air.ts')).airDemo : (await import('./payments.ts')).paymentsDemo;

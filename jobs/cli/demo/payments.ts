@@ -10,7 +10,7 @@ import { paymentsApiCommand } from '../../payments/commands.ts';
 import { generatedCsv } from '../../payments/generate.ts';
 import { paymentsBuildJob } from '../../payments/list.ts';
 import { riskPromoteJob, riskScoreJob, riskTrainJob } from '../../payments/risk/risk.job.ts';
-import type { Demo } from './demo.ts';
+import type { Demo } from './declaration.ts';
 
 const GENERATION = { events: 20_000, rings: 5, seed: 2019 };
 

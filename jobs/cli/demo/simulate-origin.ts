@@ -2,12 +2,12 @@
 
 import { resolve } from 'node:path';
 import h5wasm from 'h5wasm/node';
+import type { S5pProduct } from '../../../config/constants.ts';
 import type { Location } from '../../../config/location.ts';
-import type { S5pProduct } from '../../../config/plain.ts';
 import { withinHalfTurn } from '../../../support/longitude.ts';
 import { addHours, DAY_MS, HOUR_MS, isoDay, isoSeconds, type Period } from '../../../support/time.ts';
-import type { Axis } from '../../air/sources/era5/read.ts';
 import { PRODUCTS } from '../../air/sources/sentinel5p/read.ts';
+import type { Axis } from '../../air/trajectory/arl/grid.ts';
 import { type ArlTime, writeArl } from '../../air/trajectory/arl/write.ts';
 
 export interface Air {

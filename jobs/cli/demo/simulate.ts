@@ -1,8 +1,10 @@
 // A toy city: weather systems pass, emissions follow the clock, and pollution builds up under a low, calm boundary
 // layer until wind or rain clears it. Plausible enough to learn from; it says nothing about any real place.
+
 import type { Location } from '../../../config/location.ts';
 import { gaussian, type Random, seededRandom } from '../../../ml/random.ts';
-import { csvText, round } from '../../../support/text.ts';
+import { csvText } from '../../../support/csv.ts';
+import { round } from '../../../support/text.ts';
 import { addHours, DAY_MS, HOUR_MS, isoSeconds } from '../../../support/time.ts';
 import { TimeZone } from '../../../support/time-zone.ts';
 import type { WeatherVariable } from '../../../tables/weather.ts';

@@ -1,7 +1,7 @@
 import type { Location } from '../../../config/location.ts';
+import { contains } from '../../../config/location.ts';
 import { isoSeconds, untilNow } from '../../../support/time.ts';
 import { ROW_RULES } from '../../../tables/row-rules.ts';
-import { withinLocation } from '../import/format.ts';
 import type { BronzeRow } from './bronze-batch.ts';
 import { SetAside } from './set-aside.ts';
 
@@ -26,4 +26,17 @@ export function checkRow({ table, values }: BronzeRow, location: Location): void
   if (rules.hasStations && typeof latitude === 'number' && typeof longitude === 'number') {
     withinLocation(location, latitude, longitude);
   }
+}
+
+export interface Position {
+  readonly latitude: number | null;
+  readonly longitude: number | null;
+}
+
+export function withinLocation(location: Location, latitude: number | null, longitude: number | null): Position {
+  if (latitude !== null && longitude !== null && !contains(location, latitude, longitude)) {
+    const remedy = 'choose another --location or widen its bounds';
+    throw new SetAside('outside_location', `${latitude}, ${longitude} is outside ${location.name}; ${remedy}`);
+  }
+  return { latitude, longitude };
 }

@@ -4,7 +4,7 @@ import type { Config } from '../../../config/schema.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { UsageError } from '../../../support/errors.ts';
 import { endOfDay, type TimeRange } from '../../../support/time.ts';
-import { choice, date, type Flag, type FlagValues, text, toggle, valued } from './flag.ts';
+import { choice, date, type Flag, type FlagValues, integer, text, toggle, valued } from './flag.ts';
 
 export const location = text('ID', 'the location (default: the first configured)', {
   alias: '--location-id',
@@ -65,3 +65,8 @@ export function tablesFlag(known: readonly TableDefinition[], otherwise = 'all')
     }),
   );
 }
+
+export const listenFlags = {
+  port: integer('PORT', 'the port to listen on', { setting: 'api.port' }),
+  host: text('ADDRESS', 'the address to listen on', { setting: 'api.host' }),
+};

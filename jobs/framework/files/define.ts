@@ -1,45 +1,7 @@
-import type { Location } from '../../../config/location.ts';
-import type { Filter } from '../../../lakehouse/filter.ts';
-import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
-import type { Period } from '../../../support/time.ts';
 import { processedFiles } from '../../../tables/ingest.ts';
-import type { Values } from '../bronze/bronze-batch.ts';
-import { dryRun, everyLocation, rangeFlags } from '../contract/common-flags.ts';
-import type { Context } from '../contract/context.ts';
-import { toggle } from '../contract/flag.ts';
 import type { Job } from '../contract/job.ts';
-
-/** Flags of the jobs that read files. They run in this process whatever the engine. */
-export const fileJobFlags = {
-  ...rangeFlags,
-  fullRefresh: toggle('do again what is already done'),
-  location: everyLocation,
-  dryRun,
-};
-
-/** The work on one stored file. */
-export interface FileTask extends Period {
-  readonly locationId: string;
-  /** Its address, by which it is remembered. */
-  readonly uri: string;
-  readonly name: string;
-  /** It is done again when this changes. */
-  readonly version: string;
-  /** Throws `BadFile` when the file is at fault. */
-  rows(location: Location, scratch: string): Promise<Values[]>;
-}
-
-export interface FileJobDeclaration {
-  readonly name: string;
-  readonly aliases?: readonly string[];
-  readonly summary: string;
-  /** The table that lists the files. */
-  readonly input: TableDefinition;
-  readonly output: TableDefinition;
-  tasks(context: Context): Promise<FileTask[]>;
-  /** The stored rows that these take the place of. Without it they are merged in. */
-  replaces?(rows: readonly Values[]): Filter;
-}
+import type { FileJobDeclaration } from './declaration.ts';
+import { fileJobFlags } from './flags.ts';
 
 /** A job from files to a table. A ledger says which files are done. */
 export function defineFileJob(declaration: FileJobDeclaration): Job<typeof fileJobFlags> {

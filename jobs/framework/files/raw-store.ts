@@ -3,7 +3,9 @@ import { createReadStream } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Location } from '../../../config/location.ts';
 import { localPath, schemeOf } from '../../../lakehouse/storage/storage.ts';
+import type { DataKind } from '../../../tables/air-quality.ts';
 import type { Context } from '../contract/context.ts';
 import { BadFile, LostCopy } from './bad-file.ts';
 
@@ -44,4 +46,14 @@ export async function verifiedCopy(context: Context, uri: string, checksum: stri
   if ((await checksumOf(copy)) !== checksum)
     throw new LostCopy('its checksum has changed since it was stored; import it again');
   return copy;
+}
+
+export interface Arrival {
+  readonly path: string;
+  readonly name: string;
+  readonly location: Location;
+  /** `import`, or the service that it came from. */
+  readonly source: string;
+  readonly dataKind: DataKind;
+  readonly dryRun: boolean;
 }

@@ -8,14 +8,12 @@ import { processedFiles } from '../../../tables/ingest.ts';
 import { BronzeBatch } from '../bronze/bronze-batch.ts';
 import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
-import type { FlagValues } from '../contract/flag.ts';
 import { BadFile, FilesRefused, LostCopy } from './bad-file.ts';
-import type { FileJobDeclaration, FileTask, fileJobFlags } from './define.ts';
+import type { FileJobDeclaration, FileTask } from './declaration.ts';
+import type { FileJobFlags } from './flags.ts';
 import { withScratch } from './raw-store.ts';
 
 const ROWS_A_COMMIT = 200_000;
-
-type FileJobFlags = FlagValues<typeof fileJobFlags>;
 
 const ledgerKey = ({ locationId, uri }: FileTask): { location_id: string; file: string } => ({
   location_id: locationId,

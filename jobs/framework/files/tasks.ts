@@ -3,7 +3,7 @@ import type { Row } from '../../../lakehouse/table-definition.ts';
 import type { era5Files, fileColumns } from '../../../tables/origin.ts';
 import type { Values } from '../bronze/bronze-batch.ts';
 import type { Context } from '../contract/context.ts';
-import type { FileTask } from './define.ts';
+import type { FileTask } from './declaration.ts';
 import { verifiedCopy } from './raw-store.ts';
 
 /** The task of reading a file that a bronze table lists. Its rows get the file's `data_kind`. */

@@ -1,8 +1,9 @@
 import type { z } from 'zod';
-import { contains, type Location } from '../../../config/location.ts';
-import { MASS_UNITS, MICROGRAMS, VOLUME_UNITS } from '../../../tables/row-rules.ts';
+import type { Location } from '../../../config/location.ts';
 import type { BronzeRow } from '../bronze/bronze-batch.ts';
-import { SetAside } from '../bronze/set-aside.ts';
+import type { Position } from '../bronze/check-row.ts';
+import { withinLocation } from '../bronze/check-row.ts';
+import type { SetAside } from '../bronze/set-aside.ts';
 import type { Layout, Line } from './csv/sheet.ts';
 import type { Stamp } from './csv/stamps.ts';
 
@@ -74,45 +75,12 @@ export interface JsonFormat extends Pick<FileFormat, 'source' | 'title'> {
   read(json: object, file: JsonFile): { readonly text: string; read(): readonly BronzeRow[] }[];
 }
 
-/** A concentration by mass in µg/m³. Gases may also be in ppm or ppb, which are kept. */
-export function concentration(
-  parameter: string,
-  value: number | null,
-  unit = MICROGRAMS,
-): { value: number; unit: string } {
-  if (value === null) throw new SetAside('missing', `no ${parameter} value`);
-  if (value < 0) throw new SetAside('negative', `${parameter} is ${value}`);
-  if (unit === MICROGRAMS) return { value, unit };
-  const spelled = unit
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace('μ', 'u')
-    .replace(/[/^ _-]/g, '');
-  const factor = MASS_UNITS[spelled];
-  if (typeof factor === 'number') return { value: value * factor, unit: MICROGRAMS };
-  if (!parameter.startsWith('pm') && VOLUME_UNITS.includes(spelled)) return { value, unit: spelled };
-  throw new SetAside('unknown_unit', `${parameter} is in "${unit}", not µg/m³`);
-}
-
 /** A data frame saves the id 12 as 12.0, which must not become a second station. */
 export function stationId(cell: string): string {
   return cell.replace(/^(\d+)\.0$/, '$1');
 }
 
-interface Position {
-  readonly latitude: number | null;
-  readonly longitude: number | null;
-}
-
 /** A line's `latitude` and `longitude`, which must lie within the location if it has them. */
 export function position(file: OpenFile, line: Line): Position {
   return withinLocation(file.location, file.number(line, 'latitude'), file.number(line, 'longitude'));
-}
-
-export function withinLocation(location: Location, latitude: number | null, longitude: number | null): Position {
-  if (latitude !== null && longitude !== null && !contains(location, latitude, longitude)) {
-    const remedy = 'choose another --location or widen its bounds';
-    throw new SetAside('outside_location', `${latitude}, ${longitude} is outside ${location.name}; ${remedy}`);
-  }
-  return { latitude, longitude };
 }

@@ -4,7 +4,7 @@ import { type ColumnType, dataTypeOf, isNullable, type TableDefinition } from '.
 import { writeTable } from '../../../lakehouse/write.ts';
 import { mapValues } from '../../../support/collections.ts';
 import { DATA_KINDS } from '../../../tables/air-quality.ts';
-import type { StreamHandler } from './define.ts';
+import type { StreamHandler } from './declaration.ts';
 import { convertedColumns, limitFaults, rowFaults } from './row-faults.ts';
 
 /** What a producer may leave out. */

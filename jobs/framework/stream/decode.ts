@@ -5,7 +5,7 @@ import { writeTable } from '../../../lakehouse/write.ts';
 import { mapValues } from '../../../support/collections.ts';
 import { deadLetters } from '../../../tables/ingest.ts';
 import type { Context } from '../contract/context.ts';
-import type { Decoding } from './define.ts';
+import type { Decoding } from './declaration.ts';
 
 export interface Decoded {
   readonly events: string;

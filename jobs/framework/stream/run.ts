@@ -12,9 +12,10 @@ import { landedMessages } from '../../../tables/ingest.ts';
 import type { Context } from '../contract/context.ts';
 import type { FlagValues } from '../contract/flag.ts';
 import { stoppedBy } from '../contract/job.ts';
+import type { StreamDeclaration, StreamHandler } from './declaration.ts';
 import { withDecoded } from './decode.ts';
-import type { StreamDeclaration, StreamHandler, streamFlags } from './define.ts';
 import { type Cursor, embeddedFeed, type Feed, sparkFeed } from './feeds.ts';
+import type { streamFlags } from './flags.ts';
 
 const IDLE_MS = 100;
 /** Expiry is a commit too, so it waits for this many. */

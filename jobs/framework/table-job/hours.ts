@@ -55,3 +55,6 @@ export function asOf(base: string, source: string, { delayHours, maxAgeHours }: 
     WHERE newest.asks
   )`;
 }
+
+export const wave = (shape: 'sin' | 'cos', value: string, period: number): string =>
+  `${shape}(2 * pi() * ${value} / ${period})`;

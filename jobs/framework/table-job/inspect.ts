@@ -5,7 +5,7 @@ import { mapValues } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import type { LogFields } from '../../../support/log.ts';
 import { count } from '../../../support/text.ts';
-import type { TableJobDeclaration } from './define.ts';
+import type { TableJobDeclaration } from './declaration.ts';
 import { COPIES } from './statement.ts';
 
 export async function checkAssertions(engine: Engine, job: TableJobDeclaration, result: string): Promise<void> {

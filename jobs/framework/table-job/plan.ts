@@ -1,4 +1,5 @@
 // What one run of a table job has to read and write.
+
 import type { Location } from '../../../config/location.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
@@ -6,11 +7,9 @@ import { AisError, UsageError } from '../../../support/errors.ts';
 import { endOfDay, startOfDay, type TimeRange, widen } from '../../../support/time.ts';
 import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
-import type { FlagValues } from '../contract/flag.ts';
-import type { TableJobDeclaration, tableJobFlags } from './define.ts';
+import type { TableJobDeclaration } from './declaration.ts';
+import type { TableJobFlags } from './flags.ts';
 import { type LoadedInput, loadInputs, Progress } from './progress.ts';
-
-export type TableJobFlags = FlagValues<typeof tableJobFlags>;
 
 interface Ranges {
   /** The inputs are read for these times, widened by how far each looks back and ahead. */

@@ -1,12 +1,13 @@
 // Which version of its inputs a job's output reflects. It is kept in the output table's properties, so that it is
 // committed, copied and dropped together with the rows. A run for one of several locations keeps a record of its own.
+
 import type { Config } from '../../../config/schema.ts';
 import { changedRange } from '../../../lakehouse/iceberg/changed-range.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { span, type TimeRange, widen } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
-import type { Input, TableJobDeclaration } from './define.ts';
+import type { Input, TableJobDeclaration } from './declaration.ts';
 import { locationsSql } from './statement.ts';
 
 export const PROGRESS_PREFIX = 'ais.progress';

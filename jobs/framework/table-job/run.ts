@@ -10,9 +10,10 @@ import type { Logger } from '../../../support/log.ts';
 import { count } from '../../../support/text.ts';
 import { type TimeRange, widen } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
-import type { TableJobDeclaration } from './define.ts';
+import type { TableJobDeclaration } from './declaration.ts';
+import type { TableJobFlags } from './flags.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
-import { type Plan, planRun, type TableJobFlags } from './plan.ts';
+import { type Plan, planRun } from './plan.ts';
 import { locationsSql, resultSql } from './statement.ts';
 
 type Outcome = Measures & Partial<WriteResult>;

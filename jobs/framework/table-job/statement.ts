@@ -3,7 +3,7 @@ import type { Config } from '../../../config/schema.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import { cast, columnList, filterSql, identifier, literal, selectList, valuesSql } from '../../../lakehouse/sql.ts';
 import { mapValues } from '../../../support/collections.ts';
-import type { TableJobDeclaration } from './define.ts';
+import type { TableJobDeclaration } from './declaration.ts';
 
 /** How many rows the SELECT gave for this row's key. */
 export const COPIES = '_copies';

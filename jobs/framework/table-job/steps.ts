@@ -3,7 +3,8 @@ import type { Context } from '../contract/context.ts';
 import type { FlagValues } from '../contract/flag.ts';
 import { type Job, runCommand } from '../contract/job.ts';
 import { FilesRefused } from '../files/bad-file.ts';
-import { type tableJobFlags, takesBackfillRange } from './define.ts';
+import { takesBackfillRange } from './define.ts';
+import type { tableJobFlags } from './flags.ts';
 
 export function tablesOf(steps: readonly Job[]): Pick<Job, 'reads' | 'writes'> {
   const writes = [...new Set(steps.flatMap((job) => job.writes))];

@@ -1,13 +1,12 @@
 import { narrowed } from '../../../lakehouse/table-definition.ts';
 import { errorsOf, skill } from '../../../ml/metrics.ts';
-import { round } from '../../../support/text.ts';
+import { percent, round } from '../../../support/text.ts';
 import { servingFeatures } from '../../../tables/features.ts';
 import { HORIZONS } from '../../../tables/horizons.ts';
 import { modelRegistry } from '../../../tables/models.ts';
 import { forecastScores } from '../../../tables/predictions.ts';
 import { encodeInputs, inputNames } from '../../air/forecast/inputs.ts';
 import { loadModelSet, pinnedFeatureVersion } from '../../air/forecast/model-set.ts';
-import { percent } from '../../air/forecast/report.ts';
 import { type Check, skipped, verdict } from './check.ts';
 import { newest } from './tables.ts';
 

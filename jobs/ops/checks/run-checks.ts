@@ -3,8 +3,10 @@ import { textTable } from '../../../support/text.ts';
 import { chosenLocations } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import { CHECKS, type CheckName, type checkFlags } from './check.job.ts';
 import type { Finding } from './check.ts';
+import type { checkFlags } from './flags.ts';
+import type { CheckName } from './list.ts';
+import { CHECKS } from './list.ts';
 
 /** A check that cannot run has failed, and the others still run. */
 export async function runChecks(context: Context, flags: FlagValues<typeof checkFlags>): Promise<void> {

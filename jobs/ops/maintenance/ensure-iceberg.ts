@@ -9,7 +9,7 @@ import { airTables, allTables } from '../../../tables/list.ts';
 import { backfillDerivedColumns } from '../../framework/contract/backfill-columns.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import type { ensureIcebergFlags } from './ensure-iceberg.job.ts';
+import type { ensureIcebergFlags } from './flags.ts';
 
 type EnsureFlags = FlagValues<typeof ensureIcebergFlags>;
 

@@ -1,15 +1,5 @@
-import { allTables } from '../../../tables/list.ts';
-import { dryRun, engine, tablesFlag } from '../../framework/contract/common-flags.ts';
-import { integer } from '../../framework/contract/flag.ts';
 import { defineJob } from '../../framework/contract/job.ts';
-
-export const maintenanceFlags = {
-  table: tablesFlag(allTables),
-  snapshotDays: integer('N', 'keep replaced snapshots this long', { setting: 'maintenance.snapshot_days' }),
-  safetyHours: integer('N', 'remove nothing younger than this', { setting: 'maintenance.safety_hours' }),
-  dryRun,
-  engine,
-};
+import { maintenanceFlags } from './flags.ts';
 
 export const maintenanceJob = defineJob({
   name: 'maintenance',

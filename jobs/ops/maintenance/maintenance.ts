@@ -8,7 +8,7 @@ import { allTables } from '../../../tables/list.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { forEachDespiteFailures } from '../../framework/contract/each-location.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import type { maintenanceFlags } from './maintenance.job.ts';
+import type { maintenanceFlags } from './flags.ts';
 
 export async function maintain(context: Context, flags: FlagValues<typeof maintenanceFlags>): Promise<void> {
   await forEachDespiteFailures(

@@ -2,8 +2,8 @@ import { selectList } from '../../../lakehouse/sql.ts';
 import { HOUR_MS } from '../../../support/time.ts';
 import { chargebacks, paymentEvents } from '../../../tables/payments.ts';
 import { type RISK_FEATURES, riskFeatures } from '../../../tables/payments-risk.ts';
-import { wave } from '../../air/features/core-definitions.ts';
 import { exact } from '../../framework/table-job/exact.ts';
+import { wave } from '../../framework/table-job/hours.ts';
 import { definePaymentsJob, EVENT_ORDER, lastHours } from '../define.ts';
 
 const MONTH_HOURS = 30 * 24;

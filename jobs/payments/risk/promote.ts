@@ -5,8 +5,8 @@ import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { changeRegistry, refuseUnlessForced } from '../../framework/models/change-registry.ts';
 import { type Pointer, promotion, rollback } from '../../framework/models/registry.ts';
+import type { riskPromoteFlags } from './flags.ts';
 import { loadRiskModel, RISK_MODEL, RISK_SCHEMA_HASH } from './model.ts';
-import type { riskPromoteFlags } from './risk.job.ts';
 
 async function checkServable(_: Context, __: readonly Pointer[], after: readonly Pointer[]): Promise<void> {
   const production = after.find(({ status }) => status === 'production');

@@ -1,14 +1,7 @@
 import { riskFeatures, riskModelRegistry, riskModelRuns, riskScores } from '../../../tables/payments-risk.ts';
-import { registryFlags } from '../../air/forecast/promote.job.ts';
-import { dryRun, rangeFlags } from '../../framework/contract/common-flags.ts';
-import { instant, text, toggle } from '../../framework/contract/flag.ts';
 import { defineJob } from '../../framework/contract/job.ts';
 import { PAYMENTS_WORKLOAD } from '../define.ts';
-
-export const riskTrainFlags = {
-  testFrom: instant('score the models from this time on (default: the last 30% of payments)'),
-  dryRun,
-};
+import { riskPromoteFlags, riskScoreFlags, riskTrainFlags } from './flags.ts';
 
 export const riskTrainJob = defineJob({
   name: 'payments-risk-train',
@@ -22,14 +15,6 @@ export const riskTrainJob = defineJob({
   run: async (context, flags) => (await import('./train.ts')).trainRisk(context, flags),
 });
 
-export const riskPromoteFlags = {
-  modelRunId: text('ID', 'the run, or one model version of it (default: the latest run)'),
-  force: toggle('promote a model that loses to the baseline; this is recorded'),
-  rollback: toggle('undo the last promotion instead'),
-  promotedBy: registryFlags.promotedBy,
-  dryRun,
-};
-
 export const riskPromoteJob = defineJob({
   name: 'payments-risk-promote',
   summary: "make a run's better risk model the production one",
@@ -40,8 +25,6 @@ export const riskPromoteJob = defineJob({
   workload: { ...PAYMENTS_WORKLOAD, dag: 'payments_training', needsApproval: true },
   run: async (context, flags) => (await import('./promote.ts')).promoteRisk(context, flags),
 });
-
-export const riskScoreFlags = { ...rangeFlags, dryRun };
 
 export const riskScoreJob = defineJob({
   name: 'payments-risk-score',

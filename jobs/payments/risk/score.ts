@@ -9,8 +9,8 @@ import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { holderOf } from '../../framework/models/registry.ts';
+import type { riskScoreFlags } from './flags.ts';
 import { loadEvents, loadRiskModel, RISK_MODEL, RISK_SCHEMA_HASH } from './model.ts';
-import type { riskScoreFlags } from './risk.job.ts';
 
 /** Late events and chargebacks change the features of recent payments. */
 const RESCORED_DAYS = 3;

@@ -9,12 +9,12 @@ import { AisError } from '../../../support/errors.ts';
 import { textTable } from '../../../support/text.ts';
 import { addDays, isoSeconds } from '../../../support/time.ts';
 import { RISK_FEATURES, riskModelRuns } from '../../../tables/payments-risk.ts';
-import { kindNote } from '../../air/forecast/report.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { artifactFolder, saveModel } from '../../framework/models/artifacts.ts';
+import { kindNote } from '../../framework/models/data-kind.ts';
+import type { riskTrainFlags } from './flags.ts';
 import { loadEvents, RISK_MODEL, RISK_SCHEMA_HASH, riskArtifacts } from './model.ts';
-import type { riskTrainFlags } from './risk.job.ts';
 
 const FOLDS = 3;
 const TEST_SHARE = 0.3;

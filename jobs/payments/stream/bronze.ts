@@ -5,7 +5,7 @@ import { writeTable } from '../../../lakehouse/write.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { isoDay, latest, MINUTE_MS, type Period, span, type TimeRange, widen } from '../../../support/time.ts';
 import { eventColumns, paymentEvents } from '../../../tables/payments.ts';
-import type { Batch } from '../../framework/stream/define.ts';
+import type { Batch } from '../../framework/stream/declaration.ts';
 
 /** An event dated further than this after its arrival comes from a wrong clock. */
 const CLOCK_SLACK_MINUTES = 5;

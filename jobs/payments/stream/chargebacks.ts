@@ -1,6 +1,6 @@
 import { chargebacks } from '../../../tables/payments.ts';
 import { bronzeHandler } from '../../framework/stream/bronze.ts';
-import type { StreamHandler } from '../../framework/stream/define.ts';
+import type { StreamHandler } from '../../framework/stream/declaration.ts';
 
 /** A chargeback was known from its first report on, however often it is sent again. */
 export function chargebacksHandler(): StreamHandler {

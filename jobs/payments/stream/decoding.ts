@@ -1,6 +1,6 @@
 import { cast, literal } from '../../../lakehouse/sql.ts';
 import { EVENT_MS, PAYMENT_STATUSES } from '../../../tables/payments.ts';
-import type { Decoding } from '../../framework/stream/define.ts';
+import type { Decoding } from '../../framework/stream/declaration.ts';
 
 const TEXTS = ['event_id', 'user_id', 'merchant_id', 'device_id', 'country', 'status', 'metadata', 'key_check'];
 

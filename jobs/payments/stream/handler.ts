@@ -9,7 +9,7 @@ import {
   windowsServing,
 } from '../../../tables/payments.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import type { Batch, StreamHandler } from '../../framework/stream/define.ts';
+import type { Batch, StreamHandler } from '../../framework/stream/declaration.ts';
 import { aggregateNewEvents } from './aggregates.ts';
 import { appendEvents } from './bronze.ts';
 import { eventDecoding } from './decoding.ts';

@@ -2,7 +2,7 @@ import { join, posix } from 'node:path';
 import { addHours } from '../../../../support/time.ts';
 import { era5Files } from '../../../../tables/origin.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import type { FileTask } from '../../../framework/files/define.ts';
+import type { FileTask } from '../../../framework/files/declaration.ts';
 import { checksumOf, rawUri, verifiedCopy } from '../../../framework/files/raw-store.ts';
 import { taskOf } from '../../../framework/files/tasks.ts';
 import { describeArl } from '../../trajectory/arl/describe.ts';

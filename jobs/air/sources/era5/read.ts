@@ -1,5 +1,6 @@
 import { DAY_MS } from '../../../../support/time.ts';
 import { BadFile } from '../../../framework/files/bad-file.ts';
+import type { Axis } from '../../trajectory/arl/grid.ts';
 import { instantsOf, type NetCdf, sizeOf, type Variable, valuesOf } from '../netcdf/netcdf.ts';
 
 const VARIABLES = {
@@ -10,13 +11,6 @@ export type Era5Kind = keyof typeof VARIABLES;
 export type Era5Variable = (typeof VARIABLES)[Era5Kind][number];
 const NEEDED_ALOFT = VARIABLES.pressure_levels.slice(0, 4);
 const MAX_BLOCK_VALUES = 4 << 20;
-
-/** Evenly spaced, and rising. */
-export interface Axis {
-  readonly first: number;
-  readonly step: number;
-  readonly count: number;
-}
 
 export interface Era5 {
   readonly kind: Era5Kind;

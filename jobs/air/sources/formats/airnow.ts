@@ -3,7 +3,8 @@ import { HOUR_MS } from '../../../../support/time.ts';
 import { measurementsBronze } from '../../../../tables/air-quality.ts';
 import { orSetAside, SetAside } from '../../../framework/bronze/set-aside.ts';
 import { type Line, plainName } from '../../../framework/import/csv/sheet.ts';
-import { concentration, type FileFormat, type OpenFile } from '../../../framework/import/format.ts';
+import type { FileFormat, OpenFile } from '../../../framework/import/format.ts';
+import { concentration } from '../concentration.ts';
 
 const HEADER =
   'Site,Parameter,Date (LT),Year,Month,Day,Hour,NowCast Conc.,AQI,AQI Category,Raw Conc.,Conc. Unit,Duration,QC Name'.split(

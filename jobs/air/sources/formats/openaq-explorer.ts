@@ -2,7 +2,8 @@ import { HOUR_MS } from '../../../../support/time.ts';
 import { measurementsBronze } from '../../../../tables/air-quality.ts';
 import { SetAside } from '../../../framework/bronze/set-aside.ts';
 import { plainName } from '../../../framework/import/csv/sheet.ts';
-import { concentration, type FileFormat, position, stationId } from '../../../framework/import/format.ts';
+import { type FileFormat, position, stationId } from '../../../framework/import/format.ts';
+import { concentration } from '../concentration.ts';
 
 const NEEDED = ['locationid', 'parameter', 'value', 'unit', 'datetimeutc'];
 const POLLUTANTS = new Set(['pm1', 'pm25', 'pm10', 'o3', 'no', 'no2', 'nox', 'so2', 'co', 'bc']);

@@ -8,7 +8,8 @@ import {
 } from '../../../../tables/weather.ts';
 import { orSetAside, SetAside } from '../../../framework/bronze/set-aside.ts';
 import { plainName } from '../../../framework/import/csv/sheet.ts';
-import { concentration, type FileFormat, position, type Reading, stationId } from '../../../framework/import/format.ts';
+import { type FileFormat, position, type Reading, stationId } from '../../../framework/import/format.ts';
+import { concentration } from '../concentration.ts';
 
 const VARIABLES = ['pm25', ...(Object.keys(WEATHER_LIMITS) as WeatherVariable[])] as const;
 

@@ -1,6 +1,5 @@
 import { HOUR_MS } from '../../../../support/time.ts';
 import { BadFile } from '../../../framework/files/bad-file.ts';
-import { firstBytes } from './unzip.ts';
 
 export type Attribute = string | number | undefined;
 
@@ -23,16 +22,6 @@ export interface NetCdf {
 const DEFAULT_FILL = 9.9e36;
 /** A header can claim any size. This is a global grid on 37 levels, with room to spare. */
 const MAX_VALUES_A_READ = 1 << 27;
-
-export const isClassic = (start: Buffer): boolean => start.toString('latin1', 0, 3) === 'CDF' && (start[3] ?? 9) <= 5;
-export const isHdf5 = (start: Buffer): boolean => start.toString('latin1', 0, 4) === '\x89HDF';
-
-export async function openNetCdf(path: string): Promise<NetCdf> {
-  const start = await firstBytes(path, 4);
-  if (isClassic(start)) return (await import('./classic.ts')).openClassic(path);
-  if (isHdf5(start)) return (await import('./hdf5.ts')).openHdf5(path);
-  throw new BadFile('it is not NetCDF; download it again in that format');
-}
 
 export function sizeOf(shape: readonly number[]): number {
   return shape.reduce((product, length) => product * length, 1);

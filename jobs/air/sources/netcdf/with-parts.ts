@@ -1,5 +1,6 @@
 import { withScratch } from '../../../framework/files/raw-store.ts';
-import { type NetCdf, openNetCdf } from './netcdf.ts';
+import type { NetCdf } from './netcdf.ts';
+import { openNetCdf } from './open.ts';
 import { netCdfFilesIn } from './unzip.ts';
 
 /** Lends `use` the NetCDF file, or each one in its zip archive. */

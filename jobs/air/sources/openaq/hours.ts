@@ -2,8 +2,10 @@ import { z } from 'zod';
 import { HOUR_MS, startOfHour } from '../../../../support/time.ts';
 import { measurementsBronze } from '../../../../tables/air-quality.ts';
 import type { BronzeRow, Values } from '../../../framework/bronze/bronze-batch.ts';
+import { withinLocation } from '../../../framework/bronze/check-row.ts';
 import { SetAside } from '../../../framework/bronze/set-aside.ts';
-import { concentration, type JsonFormat, withinLocation } from '../../../framework/import/format.ts';
+import type { JsonFormat } from '../../../framework/import/format.ts';
+import { concentration } from '../concentration.ts';
 
 export const instantSchema = z.object({ utc: z.iso.datetime({ offset: true }).transform((text) => new Date(text)) });
 export const coordinatesSchema = z

@@ -3,7 +3,7 @@ import { round } from '../../../../support/text.ts';
 import { startOfDay } from '../../../../support/time.ts';
 import { s5pSummaries } from '../../../../tables/satellite.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import type { FileTask } from '../../../framework/files/define.ts';
+import type { FileTask } from '../../../framework/files/declaration.ts';
 import { taskOf } from '../../../framework/files/tasks.ts';
 import type { NetCdf } from '../netcdf/netcdf.ts';
 import { withParts } from '../netcdf/with-parts.ts';

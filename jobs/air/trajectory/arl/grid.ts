@@ -81,3 +81,10 @@ export function gridOf(numbers: readonly number[], columns: number, rows: number
     },
   };
 }
+
+/** Evenly spaced, and rising. */
+export interface Axis {
+  readonly first: number;
+  readonly step: number;
+  readonly count: number;
+}

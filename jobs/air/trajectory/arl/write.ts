@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { BadFile } from '../../../framework/files/bad-file.ts';
-import type { Axis } from '../../sources/era5/read.ts';
+import type { Axis } from './grid.ts';
 import { checksumOf, pack } from './packing.ts';
 import { COORDINATES, HEADER_BYTES } from './read.ts';
 

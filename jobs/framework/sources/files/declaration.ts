@@ -5,7 +5,7 @@ import type { Period } from '../../../../support/time.ts';
 import type { Context } from '../../contract/context.ts';
 import { choice, type FlagValues } from '../../contract/flag.ts';
 import type { Job } from '../../contract/job.ts';
-import { fileJobFlags } from '../../files/define.ts';
+import { fileJobFlags } from '../../files/flags.ts';
 import { kafkaSecrets } from '../../kubernetes/secrets.ts';
 
 export interface RemoteFile {

@@ -18,11 +18,9 @@ import {
 } from '../../../../support/time.ts';
 import { chosenRange } from '../../contract/common-flags.ts';
 import type { Context } from '../../contract/context.ts';
-import type { FlagValues } from '../../contract/flag.ts';
 import { queryTable } from '../../contract/query-table.ts';
-import type { HourlySource, sourceFlags } from './declaration.ts';
-
-export type SourceFlags = FlagValues<typeof sourceFlags>;
+import type { HourlySource } from './declaration.ts';
+import type { SourceFlags } from './flags.ts';
 
 export interface Wanted {
   readonly location: Location;

@@ -15,8 +15,9 @@ import { backfillDerivedColumns } from '../../contract/backfill-columns.ts';
 import type { Context } from '../../contract/context.ts';
 import { chosenPlaces } from '../locations-file.ts';
 import type { Fetch, HourlySource, SensorGuard } from './declaration.ts';
+import type { SourceFlags } from './flags.ts';
 import { MissedDays } from './missed-days.ts';
-import { planDays, type SourceFlags, type Wanted } from './plan.ts';
+import { planDays, type Wanted } from './plan.ts';
 
 interface Run {
   readonly source: HourlySource;

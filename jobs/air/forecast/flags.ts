@@ -1,0 +1,52 @@
+import { HORIZONS } from '../../../tables/horizons.ts';
+import {
+  dryRun,
+  featureFlags,
+  featureVersion,
+  locationFlags,
+  rangeFlags,
+} from '../../framework/contract/common-flags.ts';
+import { choice, instant, integer, text, toggle, withDefault } from '../../framework/contract/flag.ts';
+import { STATUSES } from '../../framework/models/registry.ts';
+
+export const predictFlags = {
+  baseHour: instant('the hour to forecast from (default: the latest with features)'),
+  ...rangeFlags,
+  ...locationFlags,
+  modelStatus: withDefault(
+    choice(['production', 'staging'], 'which models to use; the API serves production only'),
+    'production',
+  ),
+  featureVersion,
+  maxFeatureAgeMinutes: integer('N', 'fail when the latest features are older than this'),
+  dryRun,
+};
+
+export const registryFlags = {
+  ...locationFlags,
+  horizonHour: choice(HORIZONS, 'only this horizon (default: all)'),
+  promotedBy: text('NAME', 'who is recorded as having done it (default: the user)'),
+  dryRun,
+};
+
+export const promoteFlags = {
+  modelRunId: text('ID', 'the run, as `ais train` printed it'),
+  latest: toggle("the location's most recent run"),
+  force: toggle('promote a model that the gate refuses; this is recorded'),
+  status: withDefault(choice(STATUSES, 'the status to give it'), 'production'),
+  featureVersion,
+  ...registryFlags,
+};
+
+export const modelFlags = {
+  modelType: text('TYPE', 'boosting, or lightgbm for the LightGBM library', { setting: 'model.type' }),
+  seed: integer('N', 'the seed for subsampling', { setting: 'model.seed' }),
+};
+
+export const trainFlags = {
+  ...locationFlags,
+  ...featureFlags,
+  ...modelFlags,
+  outputDir: text('URI', 'where the artifacts go, in place of ARTIFACTS/LOCATION_pm25', { env: 'MODEL_OUTPUT_DIR' }),
+  dryRun,
+};
