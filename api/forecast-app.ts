@@ -4,13 +4,22 @@ import { accepts } from 'hono/accepts';
 import { currentLocation } from '../config/plain.ts';
 import type { Config } from '../config/schema.ts';
 import type { Logger } from '../support/log.ts';
+import type { AppEnv } from './app-env.ts';
 import { forecastBody, historyBody, locationsBody } from './bodies.ts';
 import { type ForecastStore, HISTORY_HOURS } from './forecast-store.ts';
-import { type AppEnv, baseApp, fail } from './http.ts';
-import { DEFAULT_HISTORY_HOURS, openApiDocument } from './openapi.ts';
+import { baseApp, fail } from './http.ts';
+import { getRoute, openApiDocument } from './openapi.ts';
 import { forecastPage, PAGE_HEADERS } from './page/page.ts';
 import { LANGUAGES, type Language } from './page/words.ts';
 import { JSON_HEADERS, ReplyCache } from './reply-cache.ts';
+import { errorSchema, forecastSchema, historySchema, locationsSchema, statusSchema } from './schemas.ts';
+
+const DEFAULT_HISTORY_HOURS = 72;
+const UNCHANGED = { 304: { description: '`If-None-Match` holds the current ETag.' } };
+const ABSENT = {
+  404: { description: '`prediction_not_found`', body: errorSchema },
+  503: { description: '`storage_unavailable`: storage has not answered since the API started.', body: errorSchema },
+};
 
 export function forecastApp(store: ForecastStore, config: Config, log: Logger): Hono<AppEnv> {
   const app = baseApp(log, config.api.access_log);
@@ -22,7 +31,16 @@ export function forecastApp(store: ForecastStore, config: Config, log: Logger): 
       ? fail(c, 404, 'prediction_not_found', { location })
       : fail(c, 503, 'storage_unavailable', { location });
 
-  app.get('/readyz', async (c) => {
+  const readiness = {
+    path: '/readyz',
+    operationId: 'readiness',
+    summary: 'Whether the prediction table can be read',
+    replies: {
+      200: { description: 'It is.', body: statusSchema },
+      503: { description: 'It cannot.', body: errorSchema },
+    },
+  } as const;
+  getRoute(app, readiness, async (c) => {
     const answered = await within(config.api.ready_timeout_seconds, store.refresh());
     // The cause names hosts and paths, so it goes to the log and not to the caller.
     const error = answered ? store.outage?.code : 'storage_timeout';
@@ -31,13 +49,31 @@ export function forecastApp(store: ForecastStore, config: Config, log: Logger): 
       : c.json({ status: 'ready' });
   });
 
-  app.get('/api/v1/:location/pm25/forecast/latest', (c) => {
+  const latest = {
+    path: '/api/v1/:location/pm25/forecast/latest',
+    operationId: 'latestForecast',
+    summary: 'The latest forecast',
+    replies: { 200: { description: 'The forecast.', body: forecastSchema }, ...UNCHANGED, ...ABSENT },
+  } as const;
+  getRoute(app, latest, (c) => {
     const location = c.req.param('location');
     const row = store.recent(location).at(-1);
     return row ? json(c, location, () => forecastBody(row, config, !store.outage)) : absent(c, location);
   });
 
-  app.get('/api/v1/:location/pm25/forecast/history', (c) => {
+  const history = {
+    path: '/api/v1/:location/pm25/forecast/history',
+    operationId: 'forecastHistory',
+    summary: 'Recent forecasts, oldest first, beside what happened',
+    query: { hours: { type: 'integer', minimum: 1, maximum: HISTORY_HOURS, default: DEFAULT_HISTORY_HOURS } },
+    replies: {
+      200: { description: 'The forecasts.', body: historySchema },
+      400: { description: '`invalid_hours`', body: errorSchema },
+      ...UNCHANGED,
+      ...ABSENT,
+    },
+  } as const;
+  getRoute(app, history, (c) => {
     const location = c.req.param('location');
     const hours = Number(c.req.query('hours') ?? DEFAULT_HISTORY_HOURS);
     if (!Number.isInteger(hours) || hours < 1 || hours > HISTORY_HOURS) {
@@ -49,11 +85,18 @@ export function forecastApp(store: ForecastStore, config: Config, log: Logger): 
       : absent(c, location);
   });
 
+  const locations = {
+    path: '/api/v1/:list',
+    operationId: 'locations',
+    summary: 'The locations',
+    documentedPath: '/api/v1/locations',
+    replies: { 200: { description: 'All configured ones.', body: locationsSchema }, ...UNCHANGED },
+  } as const;
   // A fixed segment in the place of `:location` would make hono fall back on a router that is several times slower.
-  app.get('/api/v1/:list', (c) =>
+  getRoute(app, locations, (c) =>
     c.req.param('list') === 'locations' ? json(c, '/locations', () => locationsBody(store, config)) : c.notFound(),
   );
-  app.get('/openapi.json', (c) => json(c, '/openapi', openApiDocument));
+  app.get('/openapi.json', (c) => json(c, '/openapi', () => openApiDocument('AIS forecast API', app)));
 
   app.get('/', (c) => {
     const id = c.req.query('location') ?? currentLocation(config).id;

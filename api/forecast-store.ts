@@ -1,6 +1,7 @@
+import { maxBy } from 'es-toolkit/array/maxBy';
 import type { Row } from '../lakehouse/table-definition.ts';
 import { newestReader, type Warehouse } from '../lakehouse/warehouse.ts';
-import { groupBy, maxBy } from '../support/collections.ts';
+import { groupBy } from '../support/collections.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Logger } from '../support/log.ts';
 import { untilNow } from '../support/time.ts';
@@ -77,7 +78,7 @@ export class ForecastStore {
         const byHour = groupBy(rows, (row) => row.base_hour.getTime());
         forecasts.set(
           id,
-          [...byHour.values()].flatMap((rivals) => maxBy(rivals, (row) => row.created_at) ?? []),
+          [...byHour.values()].flatMap((rivals) => maxBy(rivals, (row) => Number(row.created_at)) ?? []),
         );
       }
       [this.forecasts, this.snapshotId] = [forecasts, snapshotId];

@@ -1,12 +1,12 @@
 // What every app of the platform shares: the shape of errors, and the access log.
+
 import { type Context, Hono } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Logger } from '../support/log.ts';
 import { round } from '../support/text.ts';
-
-export interface AppEnv {
-  Variables: { errorCode?: string };
-}
+import type { AppEnv } from './app-env.ts';
+import { getRoute } from './openapi.ts';
+import { statusSchema } from './schemas.ts';
 
 export function fail(c: Context<AppEnv>, status: ContentfulStatusCode, error: string, details: object = {}): Response {
   c.set('errorCode', error);
@@ -25,7 +25,13 @@ export function baseApp(log: Logger, accessLog: boolean): Hono<AppEnv> {
       log.info('request', message, { method, path, ...fields, error_code: c.get('errorCode') ?? null });
     });
   }
-  app.get('/healthz', (c) => c.json({ status: 'ok' }));
+  const health = {
+    path: '/healthz',
+    operationId: 'health',
+    summary: 'Whether the process is alive',
+    replies: { 200: { description: 'It is.', body: statusSchema } },
+  };
+  getRoute(app, health, (c) => c.json({ status: 'ok' }));
   app.notFound((c) => fail(c, 404, 'not_found'));
   app.onError((error, c) => {
     log.error('request_failed', error.message, { path: c.req.path, stack: error.stack });

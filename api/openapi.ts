@@ -1,61 +1,59 @@
+// The OpenAPI document is made from an app's routes, each of which is added with its description.
+import { mapValues } from 'es-toolkit/object/mapValues';
+import type { Handler, Hono } from 'hono';
 import { z } from 'zod';
-import { HISTORY_HOURS } from './forecast-store.ts';
-import { errorSchema, forecastSchema, historySchema, locationsSchema } from './schemas.ts';
+import type { AppEnv } from './app-env.ts';
 
-export const DEFAULT_HISTORY_HOURS = 72;
-
-const json = (description: string, schema: z.ZodType): object => ({
-  description,
-  content: { 'application/json': { schema: z.toJSONSchema(schema) } },
-});
-
-function get(operationId: string, summary: string, responses: object, parameters: readonly object[] = []): object {
-  return { get: { operationId, summary, parameters, responses } };
+interface Reply {
+  readonly description: string;
+  readonly body?: z.ZodType;
 }
 
-export function openApiDocument(): object {
-  const status = json('It is.', z.object({ status: z.string() }));
-  const location = { name: 'location', in: 'path', required: true, schema: { type: 'string' } };
-  const hours = {
-    name: 'hours',
-    in: 'query',
-    schema: { type: 'integer', minimum: 1, maximum: HISTORY_HOURS, default: DEFAULT_HISTORY_HOURS },
-  };
-  const unchanged = { 304: { description: '`If-None-Match` holds the current ETag.' } };
-  const absent = {
-    404: json('`prediction_not_found`', errorSchema),
-    503: json('`storage_unavailable`: storage has not answered since the API started.', errorSchema),
-  };
-  return {
-    openapi: '3.1.0',
-    info: { title: 'AIS forecast API', version: '1' },
-    paths: {
-      '/api/v1/{location}/pm25/forecast/latest': get(
-        'latestForecast',
-        'The latest forecast',
-        { 200: json('The forecast.', forecastSchema), ...unchanged, ...absent },
-        [location],
-      ),
-      '/api/v1/{location}/pm25/forecast/history': get(
-        'forecastHistory',
-        'Recent forecasts, oldest first, beside what happened',
-        {
-          200: json('The forecasts.', historySchema),
-          ...unchanged,
-          400: json('`invalid_hours`', errorSchema),
-          ...absent,
-        },
-        [location, hours],
-      ),
-      '/api/v1/locations': get('locations', 'The locations', {
-        200: json('All configured ones.', locationsSchema),
-        ...unchanged,
-      }),
-      '/healthz': get('health', 'Whether the process is alive', { 200: status }),
-      '/readyz': get('readiness', 'Whether the prediction table can be read', {
-        200: status,
-        503: json('It cannot.', errorSchema),
-      }),
-    },
-  };
+export interface Operation {
+  readonly operationId: string;
+  readonly summary: string;
+  /** For a route whose pattern matches more than it answers. @default its path */
+  readonly documentedPath?: string;
+  /** The JSON Schema of each query parameter. */
+  readonly query?: Readonly<Record<string, object>>;
+  /** By status code. */
+  readonly replies: Readonly<Record<number, Reply>>;
+}
+
+const operations = new WeakMap<object, Operation>();
+
+/** Adds a GET route and its description. A middleware that carried it would cost every request a call. */
+export function getRoute<const Path extends string>(
+  app: Hono<AppEnv>,
+  route: Operation & { readonly path: Path },
+  handler: Handler<AppEnv, Path>,
+): void {
+  operations.set(handler, route);
+  app.get(route.path, handler);
+}
+
+export function openApiDocument(title: string, { routes }: Hono<AppEnv>): object {
+  const paths: Record<string, object> = {};
+  for (const { method, path: pattern, handler } of routes) {
+    const operation = operations.get(handler);
+    if (!operation) continue;
+    const path = (operation.documentedPath ?? pattern).replace(/:(\w+)/g, '{$1}');
+    paths[path] = { ...paths[path], [method.toLowerCase()]: operationObject(path, operation) };
+  }
+  return { openapi: '3.1.0', info: { title, version: '1' }, paths };
+}
+
+function operationObject(path: string, { operationId, summary, query = {}, replies }: Operation): object {
+  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: { type: 'string' },
+  }));
+  const inQuery = Object.entries(query).map(([name, schema]) => ({ name, in: 'query', schema }));
+  const responses = mapValues(replies, ({ description, body }) => ({
+    description,
+    ...(body && { content: { 'application/json': { schema: z.toJSONSchema(body) } } }),
+  }));
+  return { operationId, summary, parameters: [...inPath, ...inQuery], responses };
 }

@@ -85,6 +85,8 @@ export const locationsSchema = z.strictObject({
   ),
 });
 
+export const statusSchema = z.object({ status: z.string() });
+
 export const errorSchema = z.looseObject({ error: z.string() });
 
 export type ForecastBody = z.infer<typeof forecastSchema>;

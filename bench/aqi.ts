@@ -1,9 +1,9 @@
 import { join } from 'node:path';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { loadConfig } from '../config/load.ts';
 import { DuckDbEngine } from '../lakehouse/engines/duckdb/engine.ts';
 import { cast, selectList } from '../lakehouse/sql.ts';
 import { writeTable } from '../lakehouse/write.ts';
-import { mapValues } from '../support/collections.ts';
 import { openMeteoRaw, RAW_NAMES } from '../tables/aq.ts';
 import { openWarehouse } from '../tables/open-warehouse.ts';
 import {

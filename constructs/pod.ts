@@ -1,8 +1,8 @@
 import { k8s } from 'cdk8s-plus-27';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Resources } from '../config/kubernetes.ts';
 import type { Config } from '../config/schema.ts';
 import { basePod, type PodOptions, type Variable } from '../jobs/framework/kubernetes/pod.ts';
-import { mapValues } from '../support/collections.ts';
 
 export interface CommandPod extends PodOptions {
   /** What follows `ais`. */

@@ -1,5 +1,6 @@
 import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { stringify } from 'yaml';
 import { imageOf } from '../config/cluster.ts';
 import { ENVIRONMENT } from '../config/environment.ts';
@@ -8,7 +9,6 @@ import { currentLocation } from '../config/plain.ts';
 import type { Config } from '../config/schema.ts';
 import { chosenFeatures } from '../jobs/air/features/feature-sets.ts';
 import { CONFIG_FOLDER, FILE_MAP, VARIABLES_MAP } from '../jobs/framework/kubernetes/pod.ts';
-import { mapValues } from '../support/collections.ts';
 import { sha256 } from '../support/hash.ts';
 import { renamableTables, tableRenames } from '../tables/open-warehouse.ts';
 import { metadataOf, type SiteProps } from './metadata.ts';

@@ -15,6 +15,7 @@ import { BronzeBatch, type Values } from './framework/bronze/bronze-batch.ts';
 import type { Reason } from './framework/bronze/set-aside.ts';
 import type { Context } from './framework/contract/context.ts';
 import type { FlagValues } from './framework/contract/flag.ts';
+import { logRunSummary } from './framework/contract/run-summary.ts';
 import { readText } from './framework/import/csv/read-text.ts';
 import { plainName } from './framework/import/csv/sheet.ts';
 import type { importFlags } from './framework/import/flags.ts';
@@ -22,6 +23,7 @@ import type { FileFormat } from './framework/import/format.ts';
 import { openFile } from './framework/import/open-file.ts';
 import { readJson } from './framework/import/read-json.ts';
 import { type FileContent, type LeftOut, readLines } from './framework/import/read-lines.ts';
+import { fileFormats, jsonFormats } from './import-formats.ts';
 import { tokenKeyOf } from './payments/token-key.ts';
 
 type ImportFlags = FlagValues<typeof importFlags>;
@@ -75,8 +77,8 @@ export async function importFiles(context: Context, flags: ImportFlags, paths: r
   log.progress('Writing bronze');
   for (const [table, result] of flags.dryRun ? [] : await batch.write(context)) {
     const name = `${config.storage.catalog}.${table.name}`;
-    const fields = { table: name, inserted_count: result.inserted, updated_count: result.updated, status: 'success' };
-    log.info('bronze_written', `${name}: ${describeWrite(result)}`, fields);
+    const fields = { table: name, inserted_count: result.inserted, updated_count: result.updated };
+    logRunSummary(log, { event: 'bronze_written', message: `${name}: ${describeWrite(result)}`, fields });
   }
   if (report.length > 0) print(textTable(['file', 'format', 'read', 'kept', 'set aside', 'reasons'], report));
   if (refusals.length > 0) throw new AisError(refusals.join('\n'));
@@ -96,7 +98,7 @@ async function readContent(
   const [location, now] = [currentLocation(context.config), new Date()];
   const savedAt = earliest(flags.issuedAt ?? (await stat(path)).mtime, now);
   if (/^\s*(\{|\[\s*\{)/.test(text)) {
-    const { format, content } = readJson(text, {
+    const { format, content } = readJson(text, jsonFormats, {
       location,
       savedAt,
       stationId: flags.stationId ?? basename(path).replace(/\.json(\.gz)?$/i, ''),
@@ -104,7 +106,7 @@ async function readContent(
     return { file: { format }, content };
   }
   const placeConfirmed = flags.location !== undefined || flags.timezone !== undefined;
-  const file = await openFile(text, {
+  const file = await openFile(text, fileFormats, {
     ...flags,
     location,
     savedAt,

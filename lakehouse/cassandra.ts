@@ -1,8 +1,9 @@
 import cassandra, { type Client } from 'cassandra-driver';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Environment } from '../config/load.ts';
 import { addressList } from '../config/plain.ts';
 import type { CassandraConfig } from '../config/services.ts';
-import { groupBy, mapConcurrently, mapValues } from '../support/collections.ts';
+import { groupBy, mapConcurrently } from '../support/collections.ts';
 import { AisError, messageOf, UsageError } from '../support/errors.ts';
 import { isoDay } from '../support/time.ts';
 import { type Columns, type DataType, dataTypeOf, type Value } from './table-definition.ts';

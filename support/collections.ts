@@ -1,3 +1,4 @@
+/** A Map keeps its keys' types and order, and takes any text from a user's file, which an object does not. */
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
   for (const item of items) {
@@ -7,21 +8,6 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
     else groups.set(key, [item]);
   }
   return groups;
-}
-
-/** The item with the largest rank; the first of them on a tie. */
-export function maxBy<T>(items: Iterable<T>, rank: (item: T) => number | Date): T | undefined {
-  let best: T | undefined;
-  for (const item of items) if (best === undefined || rank(item) > rank(best)) best = item;
-  return best;
-}
-
-export function mapValues<K extends string, V, W>(
-  record: Readonly<Record<K, V>>,
-  map: (value: V, key: K) => W,
-): Record<K, W> {
-  const entries = Object.entries(record) as [K, V][];
-  return Object.fromEntries(entries.map(([key, value]) => [key, map(value, key)])) as Record<K, W>;
 }
 
 /** Like `Promise.all(items.map(work))` with a bound on how many run at once. A failure waits for those under way. */
@@ -42,13 +28,4 @@ export async function mapConcurrently<T, R>(
   await Promise.all(Array.from({ length: limit }, () => drain().catch((error) => failures.push(error))));
   if (failures.length > 0) throw failures[0];
   return results;
-}
-
-/** Runs `make` on the first call and gives every caller its result. */
-export function once<T>(make: () => T): () => T {
-  let made: { value: T } | undefined;
-  return () => {
-    made ??= { value: make() };
-    return made.value;
-  };
 }

@@ -38,6 +38,9 @@ export const riskFeatures = defineTable({
   lineage,
 });
 
+/** The stored format requires these two columns of the risk model's tables. Nothing reads them. */
+export const RISK_MODEL_FILLERS = { location_id: 'payments', horizon_hour: 0 } as const;
+
 const riskModelColumns = {
   ...modelColumns,
   artifact_sha256: 'string',

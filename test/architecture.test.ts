@@ -47,6 +47,70 @@ it('imports run one way', () => {
   expect(wrong).toEqual([]);
 });
 
+/** `jobs/air/forecast/train.ts` is in the part `air`, and `jobs/list.ts` in `list`. */
+const partOf = (file) => (file.split('/').length > 2 ? file.split('/')[1] : 'list');
+const PART_MAY_IMPORT = {
+  framework: [],
+  air: ['framework'],
+  payments: ['framework'],
+  spark: ['framework'],
+  ops: ['framework', 'air', 'list'],
+  list: ['framework', 'air', 'payments', 'spark', 'ops'],
+  cli: ['framework', 'air', 'payments', 'spark', 'ops', 'list'],
+};
+
+it('the framework imports no subject, and one subject imports no other', () => {
+  const inJobs = (file) => file.startsWith('jobs/');
+  const wrong = sources.filter(inJobs).flatMap((file) => {
+    const allowed = [partOf(file), ...PART_MAY_IMPORT[partOf(file)]];
+    return importsOf(file, ANY)
+      .filter((name) => inJobs(name) && !allowed.includes(partOf(name)))
+      .map((name) => `${file} -> ${name}`);
+  });
+  expect(wrong).toEqual([]);
+});
+
+/** The first cycle among the edges, as the path that closes it. */
+function findCycle(edges) {
+  const finished = new Set();
+  const visit = (node, path) => {
+    if (path.includes(node)) return [...path.slice(path.indexOf(node)), node];
+    if (finished.has(node)) return undefined;
+    for (const next of edges.get(node) ?? []) {
+      const cycle = visit(next, [...path, node]);
+      if (cycle) return cycle;
+    }
+    finished.add(node);
+    return undefined;
+  };
+  return [...edges.keys()].map((node) => visit(node, [])).find(Boolean);
+}
+
+it('no file imports itself through others, not even for a type or lazily', () => {
+  expect(
+    findCycle(
+      new Map([
+        ['a', ['b']],
+        ['b', ['a']],
+      ]),
+    ),
+  ).toEqual(['a', 'b', 'a']);
+  expect(findCycle(new Map(sources.map((file) => [file, importsOf(file, ANY)])))).toBeUndefined();
+});
+
+it.each(['jobs/framework', 'jobs/air'])('the folders of %s import each other one way only', (part) => {
+  const folderOf = (file) => new RegExp(`^${part}/([^/]+)/`).exec(file)?.[1];
+  const edges = new Map();
+  for (const file of sources.filter(folderOf)) {
+    const others = importsOf(file, ANY)
+      .map(folderOf)
+      .filter((folder) => folder && folder !== folderOf(file));
+    edges.set(folderOf(file), [...(edges.get(folderOf(file)) ?? []), ...others]);
+  }
+  expect(edges.size).toBeGreaterThan(5);
+  expect(findCycle(edges)).toBeUndefined();
+});
+
 it.each(['constructs/manifests.ts', 'jobs/cli/commands/list.ts'])('%s loads job declarations only', (entry) => {
   const loaded = reachable(entry, AT_LOAD);
   expect(loaded).toContain('jobs/air/forecast/train.job.ts');
@@ -55,10 +119,13 @@ it.each(['constructs/manifests.ts', 'jobs/cli/commands/list.ts'])('%s loads job 
   ).toEqual([]);
 });
 
-it('the help loads no library but the one that prints it', () => {
+it('the help loads no library but the one that prints it, and single functions of es-toolkit', () => {
   const loaded = ['jobs/cli/main.ts', 'jobs/cli/commands/list.ts'].flatMap((entry) => reachable(entry, AT_LOAD));
-  expect([...new Set(loaded.filter((name) => !name.endsWith('.ts') && !name.startsWith('node:')))]).toEqual([
+  expect([...new Set(loaded.filter((name) => !name.endsWith('.ts') && !name.startsWith('node:')))].sort()).toEqual([
     'commander',
+    'es-toolkit/array/uniq',
+    'es-toolkit/function/once',
+    'es-toolkit/object/mapValues',
   ]);
 });
 

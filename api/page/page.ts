@@ -1,5 +1,6 @@
 // The page for people. It is whole when it leaves the server: no script, and nothing from another host.
 
+import { uniq } from 'es-toolkit/array/uniq';
 import { html, raw } from 'hono/html';
 import type { Location } from '../../config/location.ts';
 import type { Config } from '../../config/schema.ts';
@@ -117,5 +118,5 @@ function uncertainty({ pm25, pm25_lower: lower, pm25_upper: upper, probability }
 
 function creditsOf({ data_kind, data_sources }: Prediction, voice: Voice): string[] {
   if (data_kind === 'simulated') return [voice.simulatedData];
-  return [...new Set((data_sources ?? '').split(',').map((source) => CREDITS[source] ?? voice.ownData))];
+  return uniq((data_sources ?? '').split(',').map((source) => CREDITS[source] ?? voice.ownData));
 }

@@ -9,7 +9,8 @@ import type { Logger } from '../../support/log.ts';
 import { addDays, addHours, DAY_MS, isoDay, type Period, startOfDay } from '../../support/time.ts';
 import { dailySeries, paymentEvents, paymentWindows, suspectedRings, windowsServing } from '../../tables/payments.ts';
 import { riskScores } from '../../tables/payments-risk.ts';
-import { type AppEnv, fail } from '../http.ts';
+import type { AppEnv } from '../app-env.ts';
+import { fail } from '../http.ts';
 import { failureRate } from './failure-rate.ts';
 import { isSame } from './guards.ts';
 

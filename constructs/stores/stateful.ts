@@ -1,7 +1,7 @@
 import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { LOCKED_DOWN, restrictedTo } from '../../jobs/framework/kubernetes/pod.ts';
-import { mapValues } from '../../support/collections.ts';
 import { metadataOf, type SiteProps } from '../metadata.ts';
 
 export interface StatefulProps extends SiteProps {

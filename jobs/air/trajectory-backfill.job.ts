@@ -28,13 +28,8 @@ export const trajectoryBackfillJob = defineJob({
     const dates = { startDate: flags.startDate, endDate: flags.endDate };
     const { location, dryRun } = flags;
     await runCommand(ingestFilesJob, context, { ...dates, location, dryRun, forTrajectories: true });
-    const undated = { ...flags, startDate: undefined, endDate: undefined, start: undefined, end: undefined };
-    await runSteps(
-      tableSteps,
-      context,
-      { ...undated, mode: undefined },
-      (job) => TAKE_THE_DATES.includes(job) && dates,
-    );
+    const undated = { ...flags, startDate: undefined, endDate: undefined };
+    await runSteps(tableSteps, context, undated, (job) => TAKE_THE_DATES.includes(job) && dates);
     await runCommand(trainJob, context, { location, dryRun, allLocations: !location });
   },
 });

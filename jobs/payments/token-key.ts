@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { uniq } from 'es-toolkit/array/uniq';
 import { AisError } from '../../support/errors.ts';
 import {
   keyCheckOf,
@@ -53,7 +54,7 @@ async function sharesUsers(
 ): Promise<boolean> {
   const [events, engine] = await Promise.all([warehouse.load(paymentEvents), embedded()]);
   if (!events) return false;
-  const tokens = [...new Set(userIds)].map((id) => ({ user_id: tokenOf(key, 'user', id) }));
+  const tokens = uniq(userIds).map((id) => ({ user_id: tokenOf(key, 'user', id) }));
   return engine.stageRows({ user_id: 'string' }, tokens, async (given) => {
     const stored = await engine.scan(events, {}, ['user_id']);
     return (await engine.query(`SELECT 1 FROM ${stored} SEMI JOIN ${given} USING (user_id) LIMIT 1`)).length > 0;

@@ -5,6 +5,7 @@ import { writeTable } from '../../lakehouse/write.ts';
 import { AisError } from '../../support/errors.ts';
 import { sparkSmoke } from '../../tables/checks.ts';
 import type { Context } from '../framework/contract/context.ts';
+import { logRunSummary } from '../framework/contract/run-summary.ts';
 
 const NUMBERS = 100_000;
 const BUCKETS = 4;
@@ -27,6 +28,9 @@ export async function smokeTest({ engine: start, warehouse, config, log }: Conte
       `The rows just written to ${sparkSmoke.name} are not there; check that Spark and this process share one warehouse.`,
     );
   }
-  const fields = { engine: config.local_engine, input_count: NUMBERS, output_count: rows.length, status: 'success' };
-  log.info('spark_smoke', `${config.local_engine} wrote ${sparkSmoke.name}, and it reads back`, fields);
+  logRunSummary(log, {
+    event: 'spark_smoke',
+    message: `${config.local_engine} wrote ${sparkSmoke.name}, and it reads back`,
+    fields: { engine: config.local_engine, input_count: NUMBERS, output_count: rows.length },
+  });
 }

@@ -6,10 +6,9 @@ import { join } from 'node:path';
 import type { Config } from '../../config/schema.ts';
 import type { SparkSize } from '../../config/spark.ts';
 import { AisError, codeOf, messageOf, UsageError } from '../../support/errors.ts';
-import { parseCommandLine } from '../cli/parse.ts';
 import type { Context } from '../framework/contract/context.ts';
 import { type Job, stoppedBy } from '../framework/contract/job.ts';
-import { jobs } from '../list.ts';
+import { logRunSummary } from '../framework/contract/run-summary.ts';
 import { applicationName, sizeOf } from './application.ts';
 import type { SubmitFlags } from './flags.ts';
 import { planSubmission, type Submission } from './submission.ts';
@@ -23,17 +22,15 @@ class SubmittedJobFailed extends AisError {
   }
 }
 
-export async function submit(context: Context, flags: SubmitFlags, operands: readonly string[]): Promise<void> {
+export async function submit(context: Context, flags: SubmitFlags, job: Job, args: readonly string[]): Promise<void> {
   const { log, signal } = context;
   const config = withConfFlags(context.config, flags);
-  // Wrong flags should fail here, not after Spark has started.
-  const job = parseCommandLine(jobs, operands, {}, context.print)?.command as Job | undefined;
-  if (!job) return;
+
   if (job.runtime !== 'spark') throw new UsageError(`${job.name} does not run on Spark; run "ais ${job.name}".`);
 
   const folder = await mkdtemp(join(tmpdir(), 'ais-submit-'));
   const { POD_NAME: name, POD_UID: uid } = process.env;
-  const request = { config, job, folder, args: operands.slice(1), deployMode: flags.deployMode };
+  const request = { config, job, folder, args, deployMode: flags.deployMode };
   let keepFolder = false;
   try {
     const submission = planSubmission({
@@ -58,10 +55,11 @@ export async function submit(context: Context, flags: SubmitFlags, operands: rea
       if (driver) await driver.remove();
       throw stoppedBy(signal);
     }
-    const fields = { app_name: applicationName(job), driver_pod: driverPod, exit_code: code };
-    log.info('submitted', `${job.name} ended with exit code ${code}`, {
-      ...fields,
-      status: code === 0 ? 'success' : 'failed',
+    logRunSummary(log, {
+      event: 'submitted',
+      message: `${job.name} ended with exit code ${code}`,
+      failed: code !== 0,
+      fields: { app_name: applicationName(job), driver_pod: driverPod, exit_code: code },
     });
     if (code !== 0) throw new SubmittedJobFailed(job, code);
   } finally {

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { forecastWith } from '../../jobs/air/forecast/model.ts';
-import { loadModel } from '../../jobs/framework/models/artifacts.ts';
+import { loadModel } from '../../jobs/air/forecast/stored-models.ts';
 import { forestOp } from '../../ml/onnx/forest.ts';
 import { DOUBLE, Graph, INPUT } from '../../ml/onnx/graph.ts';
 import { servingFeatures } from '../../tables/features.ts';

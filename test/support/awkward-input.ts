@@ -1,7 +1,7 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { simulate } from '../../jobs/cli/demo/simulate.ts';
 import { generatedCsv } from '../../jobs/payments/generate.ts';
 import { seededRandom } from '../../ml/random.ts';
-import { mapValues } from '../../support/collections.ts';
 import { addDays } from '../../support/time.ts';
 import { predictions } from '../../tables/predictions.ts';
 import { maiacSummaries } from '../../tables/satellite.ts';

@@ -1,5 +1,5 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { literal, selectList } from '../../../lakehouse/sql.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { measurementsBronze, stationSilver } from '../../../tables/air-quality.ts';
 import { aqClean, openMeteoRaw, POLLUTANTS, RAW_NAMES, READINGS } from '../../../tables/aq.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';

@@ -4,11 +4,12 @@ import { csvText } from '../../../support/csv.ts';
 import { AisError, UsageError } from '../../../support/errors.ts';
 import { addHours, isoSeconds } from '../../../support/time.ts';
 import { HORIZONS, type Horizon } from '../../../tables/horizons.ts';
-import { buildJob } from '../../build.job.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import { runCommand } from '../../framework/contract/job.ts';
+import { inRunOrder } from '../../framework/contract/order.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
 import { kindNote } from '../../framework/models/data-kind.ts';
+import { runSteps } from '../../framework/table-job/steps.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
 import { masterFeaturesJob } from '../features/master-features.job.ts';
 import { SPLIT_PERCENTS } from '../features/training-dataset.job.ts';
@@ -16,6 +17,7 @@ import { type Dataset, loadHours, sampleOf } from '../forecast/dataset.ts';
 import { evaluate } from '../forecast/evaluate.ts';
 import { type Forecast, forecastWith } from '../forecast/model.ts';
 import { type Lesson, learn } from '../forecast/train-models.ts';
+import { airSteps } from '../list.ts';
 import type { backtestFlags } from './flags.ts';
 import type { Outcome } from './scores.ts';
 import { scoreTables, scoreText } from './scores.ts';
@@ -26,7 +28,7 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
   if (!testFrom) throw new UsageError('Say where the test period starts, as in --test-from 2025-01-01T00:00Z.');
   if (refitDays === 0) throw new UsageError('--refit-days must be 1 or more; leave it out to fit once.');
   const [location, set] = [currentLocation(config), chosenFeatures(config)];
-  await runCommand(buildJob, context, { upTo: masterFeaturesJob });
+  await runSteps(inRunOrder(airSteps, [masterFeaturesJob]), context, {});
   const dataset = await loadHours(context, location, set, { to: testTo });
   const samples = HORIZONS.map((horizon) => ({
     horizon,
@@ -68,11 +70,10 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
     ...scores,
     data_kind: dataset.dataKind,
   }));
-  for (const result of results)
-    log.record('info', 'backtest', `${result.horizon_hour} h: MAE ${result.mae.toFixed(2)}`, {
-      ...result,
-      status: 'success',
-    });
+  for (const fields of results) {
+    const message = `${fields.horizon_hour} h: MAE ${fields.mae.toFixed(2)}`;
+    logRunSummary(log, { event: 'backtest', message, quiet: true, fields });
+  }
   print(
     flags.format === 'json' ? JSON.stringify(results) : `${title}\n${method}\n\n${scoreText(scoreTables(outcomes))}`,
   );

@@ -1,7 +1,7 @@
 // How each core feature is computed, as SQL over the `hours` relation of the master job. These texts are part of the
 // schema hash: a change to one makes every stored model of the set unusable, so add a new feature instead.
 
-import { mapValues } from '../../../support/collections.ts';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import {
   type coreFeatureColumns,
   gradientColumns,

@@ -1,6 +1,6 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { FEATURE_SET_NAMES } from '../../../config/constants.ts';
 import type { Config } from '../../../config/schema.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { UsageError } from '../../../support/errors.ts';
 import { sha256 } from '../../../support/hash.ts';
 import {

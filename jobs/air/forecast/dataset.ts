@@ -1,8 +1,8 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Location } from '../../../config/location.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import type { TableDefinition, Value } from '../../../lakehouse/table-definition.ts';
 import { type Examples, type Matrix, pick, pickRows } from '../../../ml/matrix.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import type { TimeRange } from '../../../support/time.ts';
 import { DATA_KINDS } from '../../../tables/air-quality.ts';

@@ -1,4 +1,4 @@
-import { maxBy } from '../../../support/collections.ts';
+import { maxBy } from 'es-toolkit/array/maxBy';
 import { masterFeatures } from '../../../tables/features.ts';
 import { HORIZONS, LONGEST_HORIZON } from '../../../tables/horizons.ts';
 import { modelRuns } from '../../../tables/models.ts';
@@ -15,7 +15,7 @@ export async function isWorthTraining(context: Context, locationId: string): Pro
   const [horizon] = HORIZONS;
   const { version, schemaHash } = chosenFeatures(context.config);
   const runs = await context.warehouse.read(modelRuns, { location_id: locationId, horizon_hour: horizon });
-  const last = maxBy(runs, (run) => run.created_at);
+  const last = maxBy(runs, (run) => Number(run.created_at));
   if (last?.feature_version !== version || last.feature_schema_hash !== schemaHash) return true;
   const [now] = await queryTable<{ hours: number; data_kind: string }>(
     context,

@@ -4,6 +4,7 @@ import {
   featureFlags,
   featureVersion,
   locationFlags,
+  promotedBy,
   rangeFlags,
 } from '../../framework/contract/common-flags.ts';
 import { choice, instant, integer, text, toggle, withDefault } from '../../framework/contract/flag.ts';
@@ -25,7 +26,7 @@ export const predictFlags = {
 export const registryFlags = {
   ...locationFlags,
   horizonHour: choice(HORIZONS, 'only this horizon (default: all)'),
-  promotedBy: text('NAME', 'who is recorded as having done it (default: the user)'),
+  promotedBy,
   dryRun,
 };
 

@@ -2,12 +2,12 @@ import type { Location } from '../../../config/location.ts';
 import { addHours } from '../../../support/time.ts';
 import type { Horizon } from '../../../tables/horizons.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import { loadModel } from '../../framework/models/artifacts.ts';
-import { type Entry, holderOf, type Run } from '../../framework/models/registry.ts';
 import { type FeatureSet, featureSets, schemaHash } from '../features/feature-sets.ts';
 import { type Dataset, loadHours, sampleOf } from './dataset.ts';
 import { BASELINE_TITLES, type Evaluation, evaluate } from './evaluate.ts';
 import { forecastWith, type Model } from './model.ts';
+import type { Entry, Run } from './stored-models.ts';
+import { entryAt, loadModel } from './stored-models.ts';
 
 /** Two fits of one recipe differ by about this much through subsampling alone, so a smaller loss is a tie. */
 const TIE = 0.02;
@@ -28,7 +28,7 @@ export async function objectionsTo(
   };
   const objections: string[] = [];
   for (const run of runs) {
-    const holder = holderOf(entries, run.horizon_hour, 'production');
+    const holder = entryAt(entries, run.horizon_hour, 'production');
     const objection = lossToBaseline(run) ?? (holder && (await lossToProduction(context, run, holder, hoursFrom)));
     if (objection) objections.push(`at ${run.horizon_hour} h ${objection}`);
   }

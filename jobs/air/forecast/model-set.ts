@@ -5,10 +5,10 @@ import type { FeatureName } from '../../../tables/feature-columns.ts';
 import { HORIZONS, type Horizon } from '../../../tables/horizons.ts';
 import { modelRegistry } from '../../../tables/models.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import { loadModel } from '../../framework/models/artifacts.ts';
-import { holderOf, type Pointer, type Run } from '../../framework/models/registry.ts';
 import { featureSets } from '../features/feature-sets.ts';
 import type { Model } from './model.ts';
+import type { Entry, Run } from './stored-models.ts';
+import { entryAt, loadModel } from './stored-models.ts';
 
 /** The models that together make one forecast. */
 export interface ModelSet {
@@ -40,11 +40,11 @@ export async function loadModelSet(context: Context, location: Location, status:
 export async function modelSetOf(
   context: Context,
   location: Location,
-  registered: readonly Pointer[],
+  registered: readonly Entry[],
   status: string,
 ): Promise<ModelSet> {
-  const missing = HORIZONS.filter((horizon) => !holderOf(registered, horizon, status));
-  const entries = HORIZONS.flatMap((horizon) => holderOf(registered, horizon, status) ?? []);
+  const missing = HORIZONS.filter((horizon) => !entryAt(registered, horizon, status));
+  const entries = HORIZONS.flatMap((horizon) => entryAt(registered, horizon, status) ?? []);
   const [first] = entries;
   if (!first || missing.length > 0) {
     throw new AisError(
@@ -74,7 +74,7 @@ export async function modelSetOf(
 }
 
 /** One row of features feeds every horizon. */
-export function checkSameFeatures(entries: readonly Pointer[], version?: string): void {
+export function checkSameFeatures(entries: readonly Entry[], version?: string): void {
   const [first] = entries;
   const wanted = {
     feature_version: version ?? first?.feature_version,

@@ -1,7 +1,7 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { type Calibration, type Distribution, distributionsOf, stretchesAt } from '../../../ml/intervals.ts';
 import type { Matrix } from '../../../ml/matrix.ts';
 import { runOnnx } from '../../../ml/onnx/run.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import { round } from '../../../support/text.ts';
 import { HOUR_MS } from '../../../support/time.ts';

@@ -9,6 +9,7 @@ import { modelRuns } from '../../../tables/models.ts';
 import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
 import type { predictFlags } from './flags.ts';
 import { ADAPTATION_HOURS } from './model.ts';
 import { checkSchemaHash, checkTarget, loadModelSet, type ModelSet } from './model-set.ts';
@@ -39,7 +40,7 @@ export async function predict(context: Context, location: Location, flags: Predi
     );
   }
   const what = rows.length > 1 ? `${count(rows.length, 'forecast')} up to` : 'Forecast from';
-  log.info('forecast', `${what} ${isoSeconds(latest.base_hour)}${flags.dryRun ? ', not written (dry run)' : ''}`, {
+  const fields = {
     input_count: rows.length,
     output_count: flags.dryRun ? 0 : rows.length,
     changed_count: changed,
@@ -48,8 +49,12 @@ export async function predict(context: Context, location: Location, flags: Predi
     feature_version: latest.feature_version,
     feature_schema_hash: latest.feature_schema_hash,
     data_kind: latest.data_kind,
-    dry_run: flags.dryRun,
-    status: 'success',
+  };
+  logRunSummary(log, {
+    event: 'forecast',
+    message: `${what} ${isoSeconds(latest.base_hour)}`,
+    dryRun: flags.dryRun,
+    fields,
   });
   context.print(describeForecast(latest, runs));
 }

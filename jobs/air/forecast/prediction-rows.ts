@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { uniq } from 'es-toolkit/array/uniq';
 import type { Row } from '../../../lakehouse/table-definition.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { isoSeconds } from '../../../support/time.ts';
@@ -43,7 +44,7 @@ export async function predictionRows(
       ...perHorizon((horizon) => [`probability_high_${horizon}h`, at(horizon).probability.high]),
       ...perHorizon((horizon) => [`probability_very_high_${horizon}h`, at(horizon).probability.very_high]),
       ...perHorizon((horizon) => [`model_version_${horizon}h`, models.at[horizon].version]),
-      missing_sources: [...new Set(HORIZONS.flatMap((horizon) => at(horizon).missingSources))].join(',') || null,
+      missing_sources: uniq(HORIZONS.flatMap((horizon) => at(horizon).missingSources)).join(',') || null,
       in_sample: HORIZONS.some((horizon) => base_hour < new Date(models.at[horizon].trained_until)),
       dominant_cluster: features.dominant_cluster,
       cluster_name: features.cluster_name,

@@ -7,8 +7,9 @@ import { servingFeatures } from '../../../tables/features.ts';
 import { HORIZONS } from '../../../tables/horizons.ts';
 import { modelRuns } from '../../../tables/models.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import { holderOf, type Pointer } from '../../framework/models/registry.ts';
 import { checkSameFeatures, checkSchemaHash, checkTarget, modelSetOf } from './model-set.ts';
+import type { Entry } from './stored-models.ts';
+import { entryAt } from './stored-models.ts';
 
 /**
  * Refuses a change to the registry after which `predict` would fail. Until every horizon has had a model there is no
@@ -17,14 +18,14 @@ import { checkSameFeatures, checkSchemaHash, checkTarget, modelSetOf } from './m
 export async function checkServable(
   context: Context,
   location: Location,
-  before: readonly Pointer[],
-  after: readonly Pointer[],
+  before: readonly Entry[],
+  after: readonly Entry[],
 ): Promise<void> {
   const production = after.filter(({ status }) => status === 'production');
-  const isSame = (entry: Pointer): boolean =>
-    holderOf(before, entry.horizon_hour, 'production')?.model_version === entry.model_version;
+  const isSame = (entry: Entry): boolean =>
+    entryAt(before, entry.horizon_hour, 'production')?.model_version === entry.model_version;
   if (production.every(isSame)) return;
-  const wasWhole = HORIZONS.every((horizon) => holderOf(before, horizon, 'production'));
+  const wasWhole = HORIZONS.every((horizon) => entryAt(before, horizon, 'production'));
   const fault = await faultOf(async () => checkSameFeatures(production));
   const servingFault = fault ?? (await faultOf(() => rehearseForecast(context, location, production)));
   if (fault || (servingFault && wasWhole)) {
@@ -41,7 +42,7 @@ function faultOf(check: () => Promise<void>): Promise<string | undefined> {
 }
 
 /** What `predict` checks. It runs without this command's flags, so they must not hide a version that is pinned. */
-async function rehearseForecast(context: Context, location: Location, entries: readonly Pointer[]): Promise<void> {
+async function rehearseForecast(context: Context, location: Location, entries: readonly Entry[]): Promise<void> {
   const { warehouse, embedded } = context;
   const config = context.configWithoutFlags?.() ?? context.config;
   const models = await modelSetOf({ ...context, config }, location, entries, 'production');

@@ -1,15 +1,16 @@
 import { createHash } from 'node:crypto';
+import { maxBy } from 'es-toolkit/array/maxBy';
 import { absoluteUri } from '../../../config/load.ts';
 import type { Location } from '../../../config/location.ts';
 import type { Row } from '../../../lakehouse/table-definition.ts';
 import { readTable } from '../../../lakehouse/warehouse.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
-import { maxBy } from '../../../support/collections.ts';
 import { HORIZONS } from '../../../tables/horizons.ts';
 import { modelRuns } from '../../../tables/models.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import { artifactFolder, saveModel } from '../../framework/models/artifacts.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
+import { saveModel } from '../../framework/models/artifacts.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
 import { catchUpDataset } from './catch-up.ts';
 import { type Dataset, loadTrainingDataset, type Sample, sampleOf } from './dataset.ts';
@@ -17,6 +18,7 @@ import { type Comparison, evaluate } from './evaluate.ts';
 import type { trainFlags } from './flags.ts';
 import { forecastWith } from './model.ts';
 import { describeRun } from './report.ts';
+import { artifactFolder } from './stored-models.ts';
 import { type Learnt, learn, tooFewHours } from './train-models.ts';
 
 type Run = Omit<Row<typeof modelRuns>, 'created_at'>;
@@ -79,7 +81,12 @@ export async function train(context: Context, location: Location, flags: FlagVal
     };
     runs.push(run);
     const message = `${horizon} h model: test MAE ${run.mae.toFixed(1)}, persistence ${run.persistence_mae.toFixed(1)}`;
-    log.info('model_trained', message, { horizon, ...run, ...metrics, dry_run: flags.dryRun, status: 'success' });
+    logRunSummary(log, {
+      event: 'model_trained',
+      message,
+      dryRun: flags.dryRun,
+      fields: { horizon, ...run, ...metrics },
+    });
   }
   if (!flags.dryRun) await record(context, location, runs);
   context.print(describeRun(runs));
@@ -139,7 +146,9 @@ function runId(location: Location, dataset: Dataset, learnt: readonly Learnt[], 
 
 async function record({ warehouse, embedded }: Context, location: Location, runs: readonly Run[]): Promise<void> {
   await writeRows({ warehouse, engine: await embedded() }, modelRuns, async (table) => {
-    const latest = maxBy(await readTable(table, modelRuns, { location_id: location.id }), (run) => run.created_at);
+    const latest = maxBy(await readTable(table, modelRuns, { location_id: location.id }), (run) =>
+      Number(run.created_at),
+    );
     // An older run that is trained again becomes the latest; the latest itself stays as it is.
     const createdAt = latest && latest.model_run_id === runs[0]?.model_run_id ? latest.created_at : new Date();
     return runs.map((run) => ({ ...run, created_at: createdAt }));

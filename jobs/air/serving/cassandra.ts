@@ -1,14 +1,16 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { Keyspace, type ServingRow } from '../../../lakehouse/cassandra.ts';
 import { changedRange } from '../../../lakehouse/iceberg/changed-range.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { selectList } from '../../../lakehouse/sql.ts';
-import { mapConcurrently, mapValues } from '../../../support/collections.ts';
+import { mapConcurrently } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import { dayChunks, earliest, isIn, latest, type Period, span, type TimeRange } from '../../../support/time.ts';
 import { copiedSnapshots } from '../../../tables/serving.ts';
 import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
 import type { Copy } from './copies.ts';
 import { COPIES } from './copies.ts';
 import type { copyFlags, reconcileFlags } from './flags.ts';
@@ -61,11 +63,11 @@ export function copyToCassandra(copy: Copy, context: Context, flags: FlagValues<
         { ...origin, snapshot_id: uuid },
       ]);
     }
-    context.log.info('copied', `${copy.to.name}: ${describe(found)}${flags.dryRun ? ' (dry run)' : ', now mended'}`, {
-      table: copy.to.name,
-      ...found,
-      dry_run: flags.dryRun,
-      status: 'success',
+    logRunSummary(context.log, {
+      event: 'copied',
+      message: `${copy.to.name}: ${describe(found)}${flags.dryRun ? '' : ', now repaired'}`,
+      dryRun: flags.dryRun,
+      fields: { table: copy.to.name, ...found },
     });
   });
 }
@@ -84,11 +86,12 @@ export function reconcile(context: Context, flags: FlagValues<typeof reconcileFl
       );
       const fails = found.missing_count + found.different_count + found.extra_count > 0 && !flags.repair;
       if (fails) wrong.push(copy.to.name);
-      context.log[fails ? 'error' : 'info']('reconciled', `${copy.to.name}: ${describe(found)}`, {
-        table: copy.to.name,
-        ...found,
-        repaired: flags.repair,
-        status: fails ? 'failed' : 'success',
+      logRunSummary(context.log, {
+        event: 'reconciled',
+        message: `${copy.to.name}: ${describe(found)}`,
+        failed: fails,
+        level: fails ? 'error' : 'info',
+        fields: { table: copy.to.name, ...found, repaired: flags.repair },
       });
     }
     if (wrong.length > 0)

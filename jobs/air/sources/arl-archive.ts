@@ -1,3 +1,4 @@
+import { uniq } from 'es-toolkit/array/uniq';
 import type { Location } from '../../../config/location.ts';
 import { addHours, dayChunks, isoDay, type Period } from '../../../support/time.ts';
 import { arlFiles } from '../../../tables/origin.ts';
@@ -23,7 +24,7 @@ export async function listArl(
   const open = days.filter(
     (day) => !stored.some(({ first_time, last_time }) => first_time <= day && last_time >= addHours(day, 18)),
   );
-  return [...new Set(open.map((day) => addressOn(template, day)))].map((url) => ({
+  return uniq(open.map((day) => addressOn(template, day))).map((url) => ({
     name: url.slice(url.lastIndexOf('/') + 1),
     download: (target) =>
       client.download(url, target).catch((error) => {

@@ -3,6 +3,7 @@ import { airForecastsBronze, measurementsBronze } from '../../../tables/air-qual
 import { openMeteoRaw } from '../../../tables/aq.ts';
 import { arlFiles, era5Files } from '../../../tables/origin.ts';
 import { maiacSummaries, s5pSummaries } from '../../../tables/satellite.ts';
+import { topicOf } from '../../../tables/topics.ts';
 import { weatherBronze, weatherForecastsBronze } from '../../../tables/weather.ts';
 import { defineStreamJob, type StreamJob } from '../../framework/stream/define.ts';
 
@@ -10,7 +11,8 @@ export interface BronzeJob extends StreamJob {
   readonly topic: string;
 }
 
-function bronzeJob(name: string, topic: string, output: TableDefinition, ...aliases: string[]): BronzeJob {
+function bronzeJob(name: string, output: TableDefinition, ...aliases: string[]): BronzeJob {
+  const topic = topicOf(output);
   const job = defineStreamJob({
     ...{ name, aliases, output },
     summary: `load the Kafka topic ${topic} into bronze`,
@@ -21,15 +23,15 @@ function bronzeJob(name: string, topic: string, output: TableDefinition, ...alia
   return { ...job, topic };
 }
 
-/** A topic for each table that a source fills. */
+/** A job for each of the `BRONZE_TOPICS`. */
 export const bronzeJobs: readonly BronzeJob[] = [
-  bronzeJob('openaq-bronze', 'openaq-hourly', measurementsBronze, 'openaq'),
-  bronzeJob('cams-bronze', 'open-meteo-hourly', openMeteoRaw),
-  bronzeJob('air-forecast-bronze', 'air-quality-forecast', airForecastsBronze),
-  bronzeJob('weather-bronze', 'weather_history', weatherBronze, 'weather'),
-  bronzeJob('weather-forecast-bronze', 'weather-forecast', weatherForecastsBronze),
-  bronzeJob('era5-files-bronze', 'era5-files', era5Files, 'era5-files'),
-  bronzeJob('arl-files-bronze', 'arl-files', arlFiles),
-  bronzeJob('sentinel5p-bronze', 'sentinel5p-summary', s5pSummaries, 'sentinel5p'),
-  bronzeJob('maiac-bronze', 'maiac-summary', maiacSummaries, 'maiac'),
+  bronzeJob('openaq-bronze', measurementsBronze, 'openaq'),
+  bronzeJob('cams-bronze', openMeteoRaw),
+  bronzeJob('air-forecast-bronze', airForecastsBronze),
+  bronzeJob('weather-bronze', weatherBronze, 'weather'),
+  bronzeJob('weather-forecast-bronze', weatherForecastsBronze),
+  bronzeJob('era5-files-bronze', era5Files, 'era5-files'),
+  bronzeJob('arl-files-bronze', arlFiles),
+  bronzeJob('sentinel5p-bronze', s5pSummaries, 'sentinel5p'),
+  bronzeJob('maiac-bronze', maiacSummaries, 'maiac'),
 ];

@@ -1,3 +1,4 @@
+import { uniq } from 'es-toolkit/array/uniq';
 import { UsageError } from '../../../support/errors.ts';
 import { addDays, endOfDay, startOfDay } from '../../../support/time.ts';
 import { dryRun, everyLocation, rangeFlags } from '../../framework/contract/common-flags.ts';
@@ -5,8 +6,10 @@ import type { Context } from '../../framework/contract/context.ts';
 import { forEachDespiteFailures } from '../../framework/contract/each-location.ts';
 import { text, toggle } from '../../framework/contract/flag.ts';
 import { defineJob, type Job, runCommand } from '../../framework/contract/job.ts';
-import { kafkaSecrets } from '../../framework/kubernetes/secrets.ts';
+import { secretsOf } from '../../framework/sources/define.ts';
+import type { HourlySource } from '../../framework/sources/hourly/declaration.ts';
 import { sourceFlags } from '../../framework/sources/hourly/flags.ts';
+import { whyUnusable } from '../../framework/sources/source.ts';
 import { bronzeJobs } from './bronze.job.ts';
 import { fileSources } from './file-sources.job.ts';
 import { hourlySources } from './list.ts';
@@ -32,21 +35,23 @@ export const ingestJob = defineJob({
   flags: { ...ingestFlags, dryRun },
   name: 'ingest',
   summary: 'fetch what is new from every hourly source that has its key, and the history of a new location',
-  writes: [...new Set(hourlySources.flatMap((job) => job.writes))],
+  writes: uniq(hourlySources.flatMap((job) => job.writes)),
   workload: {
     name: 'pm25-ingest',
     schedule: '0 * * * *',
-    secrets: (config) => [...new Set(hourlySources.map(({ declaration }) => declaration.key)), ...kafkaSecrets(config)],
+    secrets: (config) =>
+      secretsOf(
+        hourlySources.map((job) => job.declaration),
+        config,
+      ),
   },
   run(context, flags) {
-    const { config, env } = context;
-    const usable = hourlySources.filter(
-      ({ declaration: { enabled, key, keyIsOptional, firstDay } }) =>
-        (enabled?.(config) ?? true) &&
-        (keyIsOptional || env[key]) &&
-        !(flags.endDate && endOfDay(flags.endDate) < firstDay(config)),
-    );
+    const { config } = context;
     const { startDate, endDate, mode = startDate ? 'backfill' : 'upsert' } = flags;
+    const hasTheDates = (source: HourlySource): boolean => !endDate || endOfDay(endDate) >= source.firstDay(config);
+    const usable = hourlySources.filter(
+      ({ declaration }) => !whyUnusable(declaration, context) && hasTheDates(declaration),
+    );
     const history = addDays(startOfDay(endDate ?? new Date()), -config.sources.history_days);
     const follows = mode === 'upsert' && !startDate && { updateFromDb: true, startDate: history };
     const given = { ...flags, mode, location: flags.location ?? flags.locationIds, ...follows };
@@ -71,13 +76,14 @@ export const ingestFilesJob = defineJob({
     name: 'pm25-ingest-files',
     schedule: '30 */6 * * *',
     dag: 'origin',
-    secrets: (config) => [...fileSources.flatMap(({ declaration }) => declaration.keys), ...kafkaSecrets(config)],
+    secrets: (config) =>
+      secretsOf(
+        fileSources.map((job) => job.declaration),
+        config,
+      ),
   },
   run(context, flags) {
-    const usable = fileSources.filter(
-      ({ declaration: { enabled, keys } }) =>
-        (enabled?.(context.config) ?? true) && keys.every((key) => context.env[key]),
-    );
+    const usable = fileSources.filter(({ declaration }) => !whyUnusable(declaration, context));
     const { backward_hours, forward_hours } = context.config.hysplit;
     const crossed = flags.forTrajectories && {
       startDate: flags.startDate && addDays(flags.startDate, -Math.ceil(backward_hours / 24)),

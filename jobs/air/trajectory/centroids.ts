@@ -1,3 +1,4 @@
+import { uniq } from 'es-toolkit/array/uniq';
 import type { Location } from '../../../config/location.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
 import { clusterPoints } from '../../../ml/clusters.ts';
@@ -45,9 +46,7 @@ export async function fitCentroids(context: Context, location: Location, refit: 
 
   const { cluster_k_min: least, cluster_k_max: most, cluster_k_default: k, anchor_hours } = config.trajectory;
   const sweep = Array.from({ length: Math.max(0, most - least + 1) }, (_, index) => least + index);
-  const fits = new Map(
-    [...new Set([...sweep, k])].map((each) => [each, clusterPoints(points, each, config.model.seed)]),
-  );
+  const fits = new Map(uniq([...sweep, k]).map((each) => [each, clusterPoints(points, each, config.model.seed)]));
   const ages = anchor_hours.toSorted((a, b) => b - a);
   const clusters = (fits.get(k)?.centroids ?? [])
     .map((centroid) => ({ centroid, ...approachOf(centroid, ages, location) }))

@@ -1,3 +1,4 @@
+import { BadFile } from '../../framework/files/bad-file.ts';
 import { integrate } from './model/integrate.ts';
 import { type Meteorology, openMeteorology } from './model/meteorology.ts';
 import { formatTdump, type Start, type Tdump } from './tdump.ts';
@@ -34,4 +35,14 @@ function headerOf({ files }: Meteorology, hours: number): Omit<Tdump, 'starts' |
     direction: hours < 0 ? 'backward' : 'forward',
     verticalMotion: files.every((file) => file.has('WWND', 1)) ? 'OMEGA' : 'ISOBA',
   };
+}
+
+/** For a worker thread, where an error would lose its class on the way back. */
+export function tryEnsembles(order: Order): Finished[] | { readonly badFile: string } {
+  try {
+    return runEnsembles(order);
+  } catch (error) {
+    if (error instanceof BadFile) return { badFile: error.message };
+    throw error;
+  }
 }

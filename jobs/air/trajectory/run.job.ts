@@ -1,3 +1,4 @@
+import { uniq } from 'es-toolkit/array/uniq';
 import { span } from '../../../support/time.ts';
 import { citySilver } from '../../../tables/air-quality.ts';
 import { arlFiles, trajectories, trajectoryRuns } from '../../../tables/origin.ts';
@@ -27,9 +28,9 @@ export const trajectoryParseJob = defineFileJob({
   output: trajectories,
   tasks: async (context) => (await import('./parse.ts')).parseTasks(context),
   replaces(rows) {
-    const times = [...new Set(rows.map((row) => row.init_time as Date))];
+    const times = uniq(rows.map((row) => row.init_time as Date));
     return {
-      output_file: [...new Set(rows.map((row) => String(row.output_file)))],
+      output_file: uniq(rows.map((row) => String(row.output_file))),
       init_time: span(times.map((time) => ({ from: time, to: time }))) ?? {},
     };
   },

@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { posix } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import type { Config } from '../../../config/schema.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { readTable } from '../../../lakehouse/warehouse.ts';
 import { type NewRow, writeRows } from '../../../lakehouse/write-rows.ts';
@@ -9,15 +8,18 @@ import { mapConcurrently } from '../../../support/collections.ts';
 import { UsageError } from '../../../support/errors.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { count } from '../../../support/text.ts';
-import { HOUR_MS, isoSeconds } from '../../../support/time.ts';
+import { HOUR_MS, isoSeconds, span } from '../../../support/time.ts';
+import { withWorkerPool } from '../../../support/worker-pool.ts';
 import { DATA_KINDS } from '../../../tables/air-quality.ts';
 import { trajectoryRuns } from '../../../tables/origin.ts';
 import { locationsOrAll } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import { BadFile, FilesRefused } from '../../framework/files/bad-file.ts';
+import { BadFile } from '../../framework/files/bad-file.ts';
 import { localCopy, rawUri, withScratch } from '../../framework/files/raw-store.ts';
-import { type Order, type Outcome, runEnsembles } from './ensembles.ts';
+import { runBatches } from '../../framework/files/run-batches.ts';
+import type { Order, Outcome } from './ensembles.ts';
+import { tryEnsembles } from './ensembles.ts';
 import type { runFlags } from './flags.ts';
 import { runHysplit } from './hysplit.ts';
 import { MAX_GAP_MS } from './model/meteorology.ts';
@@ -29,8 +31,10 @@ const OWN_MODEL = 'ais-kinematic-1';
 type RunFlags = FlagValues<typeof runFlags>;
 type Run = NewRow<typeof trajectoryRuns>;
 
+type Model = (order: Order) => Promise<Outcome[]>;
+
 export async function runTrajectories(context: Context, flags: RunFlags): Promise<void> {
-  const { config, log } = context;
+  const { config } = context;
   if (flags.shardIndex >= flags.shardCount) throw new UsageError('--shard-index must be under --shard-count.');
   const batches: Batch[] = [];
   let doneCount = 0;
@@ -40,56 +44,57 @@ export async function runTrajectories(context: Context, flags: RunFlags): Promis
     doneCount += pending.doneCount;
   }
   const threads = Math.min(config.hysplit.threads ?? availableParallelism(), batches.length);
-  const counts = { output_count: 0, error_count: 0, ended_early_count: 0 };
-  const errors = new Set<string>();
-  const work = async (batch: Batch): Promise<void> => {
-    for (const { status, error_message } of await runBatch(context, batch, threads > 1)) {
-      counts[status === 'failed' ? 'error_count' : 'output_count']++;
-      if (status === 'ended_early') counts.ended_early_count++;
-      if (error_message) errors.add(error_message);
-    }
-  };
-  await mapConcurrently(flags.dryRun ? [] : batches, work, threads);
-  const times = batches.flatMap(({ ensembles }) => ensembles.map(({ time }) => time)).sort((a, b) => a - b);
-  const [min_time = null, max_time = null] =
-    times.length > 0 ? [times[0], times.at(-1)].map((time) => new Date(time ?? 0)) : [];
-  const fields = {
-    input_count: times.length,
-    ...counts,
-    trajectory_count: counts.output_count,
-    duplicate_count: doneCount,
-    min_time,
-    max_time,
-    dry_run: flags.dryRun,
-    status: errors.size > 0 ? 'failed' : 'success',
-  };
-  if (times.length === 0) log.record('info', 'trajectories', 'hysplit-run: up to date', fields);
-  else
-    log.info(
-      'trajectories',
-      `hysplit-run: ${count(counts.output_count, 'path')} in ${count(times.length, 'ensemble')}, ${counts.ended_early_count} ended early`,
-      fields,
-    );
-  if (errors.size > 0)
-    throw new FilesRefused(
-      `${count(counts.error_count, 'path')} failed (${[...errors][0]}); mend that, and run hysplit-run for those dates.`,
-    );
-}
-
-async function inThread(order: Order): Promise<Outcome[]> {
-  const [result] = await once(
-    new Worker(new URL('./ensemble-worker.js', import.meta.url), { workerData: order }),
-    'message',
+  const starts = batches.flatMap(({ ensembles }) => ensembles.map(({ time }) => new Date(time)));
+  await withModel(config, flags.dryRun ? 1 : threads, (model) =>
+    runBatches(context, {
+      event: 'trajectories',
+      jobName: 'hysplit-run',
+      batches,
+      concurrency: threads,
+      dryRun: flags.dryRun,
+      period: span(starts.map((time) => ({ from: time, to: time }))) ?? {},
+      counts: { input_count: starts.length, duplicate_count: doneCount, ...countsOf([]) },
+      async process(batch) {
+        const runs = flags.dryRun ? [] : await runBatch(context, batch, model);
+        return { counts: countsOf(runs), errors: runs.flatMap(({ error_message }) => error_message ?? []) };
+      },
+      describe: ({ output_count, ended_early_count }) =>
+        `${count(output_count, 'path')} in ${count(starts.length, 'ensemble')}, ${ended_early_count} ended early`,
+      describeErrors: ([first], { error_count }) =>
+        `${count(error_count, 'path')} failed (${first}); fix that, and run hysplit-run for those dates.`,
+    }),
   );
-  if (typeof result === 'string') throw new BadFile(result);
-  return result;
 }
 
-async function runBatch(
-  context: Context,
-  { location, direction, ensembles }: Batch,
-  usesThread: boolean,
-): Promise<Run[]> {
+function countsOf(runs: readonly Run[]): Record<`${'output' | 'trajectory' | 'error' | 'ended_early'}_count`, number> {
+  const withStatus = (status: string): number => runs.filter((run) => run.status === status).length;
+  const succeeded = runs.length - withStatus('failed');
+  return {
+    output_count: succeeded,
+    trajectory_count: succeeded,
+    error_count: withStatus('failed'),
+    ended_early_count: withStatus('ended_early'),
+  };
+}
+
+/** The user's HYSPLIT, or else our own model on worker threads. */
+function withModel(
+  { hysplit: { executable } }: Config,
+  threads: number,
+  use: (model: Model) => Promise<void>,
+): Promise<void> {
+  if (executable) return use((order) => runHysplit(executable, order));
+  const task = { module: new URL('./ensembles.js', import.meta.url), run: tryEnsembles };
+  return withWorkerPool(task, threads, (run) =>
+    use(async (order) => {
+      const result = await run(order);
+      if ('badFile' in result) throw new BadFile(result.badFile);
+      return result;
+    }),
+  );
+}
+
+async function runBatch(context: Context, { location, direction, ensembles }: Batch, model: Model): Promise<Run[]> {
   const { config, warehouse } = context;
   const { executable } = config.hysplit;
   const hours = hoursOf(config, direction);
@@ -100,12 +105,8 @@ async function runBatch(
   );
   const starts = ensembles.map(({ time }) => startsAt(config, location, direction, time));
   const outcomes = await withScratch(async (scratch) => {
-    const order = {
-      hours,
-      ensembles: starts,
-      metPaths: await mapConcurrently(met, ({ arl_path }) => localCopy(context, arl_path, scratch)),
-    };
-    return executable ? runHysplit(executable, order) : usesThread ? inThread(order) : runEnsembles(order);
+    const metPaths = await mapConcurrently(met, ({ arl_path }) => localCopy(context, arl_path, scratch));
+    return model({ hours, ensembles: starts, metPaths });
   }).catch((error): Outcome[] => {
     if (!(error instanceof BadFile)) throw error;
     return ensembles.map(() => ({
@@ -147,7 +148,7 @@ async function runBatch(
           end_reason,
         },
         data_kind: DATA_KINDS.findLast((kind) => met.some(({ data_kind }) => data_kind === kind)) ?? 'model_output',
-        status: 'error' in outcome ? 'failed' : end_reason ? 'ended_early' : 'success',
+        status: statusOf(outcome, end_reason),
         error_message: 'error' in outcome ? outcome.error : null,
         spark_processed_at: new Date(),
       };
@@ -171,4 +172,9 @@ async function runBatch(
   const target = { warehouse, engine: await context.embedded() };
   await writeRows(target, trajectoryRuns, keepingSuccesses, { mode: 'replace', scope });
   return runs.flat();
+}
+
+function statusOf(outcome: Outcome, endReason: string | null): string {
+  if ('error' in outcome) return 'failed';
+  return endReason ? 'ended_early' : 'success';
 }

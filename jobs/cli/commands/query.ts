@@ -1,5 +1,4 @@
 import type { QueryableTable, QueryResult } from '../../../lakehouse/engines/duckdb/read-only-query.ts';
-import { csvText } from '../../../support/csv.ts';
 import { textTable } from '../../../support/text.ts';
 import { allTables } from '../../../tables/list.ts';
 import type { Context } from '../../framework/contract/context.ts';
@@ -11,13 +10,16 @@ type Cell = QueryResult['rows'][number][number];
 const plain = (cell: Cell): string | number | null =>
   cell === null || typeof cell === 'string' || typeof cell === 'number' ? cell : JSON.stringify(cell);
 
-const FORMATS: Record<'table' | 'json' | 'csv', (result: QueryResult) => string> = {
+const FORMATS: Record<'table' | 'json' | 'csv', (result: QueryResult) => string | Promise<string>> = {
   table: ({ columns, rows }) =>
     textTable(
       columns,
       rows.map((row) => row.map((cell) => String(plain(cell) ?? ''))),
     ),
-  csv: ({ columns, rows }) => csvText([columns, ...rows.map((row) => row.map(plain))]).slice(0, -1),
+  async csv({ columns, rows }) {
+    const { csvText } = await import('../../../support/csv.ts');
+    return csvText([columns, ...rows.map((row) => row.map(plain))]).slice(0, -1);
+  },
   json: ({ columns, rows }) =>
     JSON.stringify(rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])))),
 };
@@ -31,7 +33,7 @@ export const queryCommand = defineCommand({
     const { readOnlyQuery } = await import('../../../lakehouse/engines/duckdb/read-only-query.ts');
     const tables = await tablesNamedIn(sql, context);
     context.print(
-      FORMATS[format](await readOnlyQuery(await context.embedded(), context.config.storage.catalog, tables, sql)),
+      await FORMATS[format](await readOnlyQuery(await context.embedded(), context.config.storage.catalog, tables, sql)),
     );
   },
 });

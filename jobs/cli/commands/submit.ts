@@ -1,5 +1,8 @@
+import type { Job } from '../../framework/contract/job.ts';
 import { defineCommand } from '../../framework/contract/job.ts';
+import { jobs } from '../../list.ts';
 import { submitFlags } from '../../spark/flags.ts';
+import { parseCommandLine } from '../parse.ts';
 
 export const submitCommand = defineCommand({
   name: 'submit',
@@ -8,5 +11,9 @@ export const submitCommand = defineCommand({
   passesFlagsOn: true,
   stopsGracefully: true,
   flags: submitFlags,
-  run: async (...given) => (await import('../../spark/submit.ts')).submit(...given),
+  async run(context, flags, operands) {
+    // Wrong flags should fail here, not after Spark has started.
+    const job = parseCommandLine(jobs, operands, {}, context.print)?.command as Job | undefined;
+    if (job) await (await import('../../spark/submit.ts')).submit(context, flags, job, operands.slice(1));
+  },
 });

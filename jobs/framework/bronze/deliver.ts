@@ -1,5 +1,5 @@
 import { sha256 } from '../../../support/hash.ts';
-import { bronzeJobs } from '../../air/sources/bronze.job.ts';
+import { topicOf } from '../../../tables/topics.ts';
 import type { Context } from '../contract/context.ts';
 import type { BronzeBatch } from './bronze-batch.ts';
 
@@ -10,8 +10,7 @@ export async function deliver(context: Context, batch: BronzeBatch): Promise<voi
   const publisher = new Publisher(context.config.kafka, context.env);
   try {
     for (const [table, rows] of batch.tables) {
-      const topic = bronzeJobs.find(({ writes }) => writes[0] === table)?.topic;
-      if (!topic) throw new Error(`No topic leads to ${table.name}`);
+      const topic = topicOf(table);
       const fields = ['event_id', ...Object.keys(table.columns)];
       // One row's versions share a key, and so a partition, where they keep their order.
       const messages = rows.map((row) => {

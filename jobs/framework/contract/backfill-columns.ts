@@ -1,8 +1,8 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
 import { cast, identifier, selectList } from '../../../lakehouse/sql.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { writeTable } from '../../../lakehouse/write.ts';
-import { mapValues } from '../../../support/collections.ts';
 import type { Context } from './context.ts';
 
 /** The table property that lists the derived columns which every stored row has. */

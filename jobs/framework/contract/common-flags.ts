@@ -47,6 +47,8 @@ export const engine = choice(['duckdb', 'spark'], 'what runs the SQL; spark need
 
 export const dryRun = toggle('check and report, but write nothing');
 
+export const promotedBy = text('NAME', 'who is recorded as having done it (default: the user)');
+
 export const featureVersion = text('NAME', 'the feature version', { setting: 'features.version' });
 
 export const featureFlags = {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Resources } from '../../../config/kubernetes.ts';
 import type { Config } from '../../../config/schema.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import type { Secret } from '../kubernetes/secrets.ts';
 import type { Context } from './context.ts';
@@ -84,7 +84,7 @@ export function runCommand<F extends Flags>(
   flags: Partial<FlagValues<F>> = {},
   operands: readonly string[] = [],
 ): Promise<void> {
-  const values = mapValues<string, Flags[string], unknown>(command.flags, (flag, name) => flags[name] ?? flag.default);
+  const values = mapValues(command.flags, (flag, name) => flags[name] ?? flag.default);
   return command.run({ ...context, log: context.log.with({ job: command.name }) }, values as FlagValues<F>, operands);
 }
 

@@ -8,10 +8,11 @@ import { processedFiles } from '../../../tables/ingest.ts';
 import { BronzeBatch } from '../bronze/bronze-batch.ts';
 import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
-import { BadFile, FilesRefused, LostCopy } from './bad-file.ts';
+import { BadFile, LostCopy } from './bad-file.ts';
 import type { FileJobDeclaration, FileTask } from './declaration.ts';
 import type { FileJobFlags } from './flags.ts';
 import { withScratch } from './raw-store.ts';
+import { runBatches } from './run-batches.ts';
 
 const ROWS_A_COMMIT = 200_000;
 
@@ -22,62 +23,81 @@ const ledgerKey = ({ locationId, uri }: FileTask): { location_id: string; file: 
 
 /** A bad file is named, noted in the ledger and passed over, so it fails one run and not every later one. */
 export async function runFileJob(job: FileJobDeclaration, context: Context, flags: FileJobFlags): Promise<void> {
-  const { log, config } = context;
   const tasks = await pendingTasks(job, context, flags);
-  const counts = { input_count: tasks.length, output_count: 0, duplicate_count: 0 };
-  const refusals: string[] = [];
-  let [batch, done, size] = [new BronzeBatch(), [] as { task: FileTask; error: string | null }[], 0];
-  for (const [index, task] of tasks.entries()) {
-    log.progress(`${job.name}: ${task.name}`);
-    try {
-      const location = currentLocation({ ...config, location: task.locationId });
-      const rows = await withScratch((scratch) => task.rows(location, scratch));
-      const common = { location_id: task.locationId, spark_processed_at: new Date() };
-      for (const row of rows) batch.add(job.output, Object.assign(row, common));
-      size += rows.length;
-      done.push({ task, error: null });
-    } catch (error) {
-      if (!(error instanceof BadFile)) throw error;
-      refusals.push(`Cannot read ${task.name}: ${error.message}.`);
-      if (!(error instanceof LostCopy)) done.push({ task, error: error.message });
-    }
-    if (size < ROWS_A_COMMIT && index < tasks.length - 1) continue;
-    const rows = batch.tables[0]?.[1] ?? [];
-    counts.output_count += rows.length;
-    counts.duplicate_count += size - rows.length;
-    if (!flags.dryRun) {
-      await batch.write(
-        context,
-        job.replaces && rows.length > 0 ? { mode: 'replace', scope: job.replaces(rows) } : undefined,
-      );
-      const entries = done.map(({ task: each, error }) => ({
-        job: job.name,
-        ...ledgerKey(each),
-        version: sha256(each.version),
-        error,
-        processed_at: new Date(),
-      }));
-      await writeRows({ warehouse: context.warehouse, engine: await context.embedded() }, processedFiles, entries);
-    }
-    [batch, done, size] = [new BronzeBatch(), [], 0];
+  let uncommitted = nothingRead();
+  await runBatches(context, {
+    event: 'file_job',
+    jobName: job.name,
+    batches: tasks,
+    dryRun: flags.dryRun,
+    period: span(tasks) ?? {},
+    counts: { input_count: tasks.length, output_count: 0, duplicate_count: 0, error_count: 0 },
+    async process(task) {
+      const errors = await readInto(uncommitted, job, context, task);
+      if (uncommitted.rowCount < ROWS_A_COMMIT && task !== tasks.at(-1))
+        return { errors, counts: { error_count: errors.length } };
+      const { batch, rowCount } = uncommitted;
+      if (!flags.dryRun) await commit(uncommitted, job, context);
+      uncommitted = nothingRead();
+      return {
+        errors,
+        counts: { error_count: errors.length, output_count: batch.size, duplicate_count: rowCount - batch.size },
+      };
+    },
+    describe: ({ output_count, error_count }) =>
+      `${count(output_count, 'row')} from ${count(tasks.length - error_count, 'file')}`,
+    describeErrors: (errors) => errors.join('\n'),
+  });
+}
+
+/** The files that have been read since the last commit. */
+interface Uncommitted {
+  readonly batch: BronzeBatch;
+  readonly done: { readonly task: FileTask; readonly error: string | null }[];
+  /** Before deduplication. */
+  rowCount: number;
+}
+
+const nothingRead = (): Uncommitted => ({ batch: new BronzeBatch(), done: [], rowCount: 0 });
+
+/** Returns what is wrong with the file, if anything. */
+async function readInto(
+  uncommitted: Uncommitted,
+  job: FileJobDeclaration,
+  { config, log }: Context,
+  task: FileTask,
+): Promise<string[]> {
+  log.progress(`${job.name}: ${task.name}`);
+  try {
+    const location = currentLocation({ ...config, location: task.locationId });
+    const rows = await withScratch((scratch) => task.rows(location, scratch));
+    const common = { location_id: task.locationId, spark_processed_at: new Date() };
+    for (const row of rows) uncommitted.batch.add(job.output, Object.assign(row, common));
+    uncommitted.rowCount += rows.length;
+    uncommitted.done.push({ task, error: null });
+    return [];
+  } catch (error) {
+    if (!(error instanceof BadFile)) throw error;
+    if (!(error instanceof LostCopy)) uncommitted.done.push({ task, error: error.message });
+    return [`Cannot read ${task.name}: ${error.message}.`];
   }
-  const { from = null, to = null } = span(tasks) ?? {};
-  const fields = {
-    ...counts,
-    error_count: refusals.length,
-    min_time: from,
-    max_time: to,
-    dry_run: flags.dryRun,
-    status: refusals.length > 0 ? 'failed' : 'success',
-  };
-  if (tasks.length === 0) log.record('info', 'file_job', `${job.name}: up to date`, fields);
-  else
-    log.info(
-      'file_job',
-      `${job.name}: ${count(counts.output_count, 'row')} from ${count(tasks.length - refusals.length, 'file')}`,
-      fields,
-    );
-  if (refusals.length > 0) throw new FilesRefused(refusals.join('\n'));
+}
+
+/** The rows come first, so that a crash between the two commits only repeats work. */
+async function commit({ batch, done }: Uncommitted, job: FileJobDeclaration, context: Context): Promise<void> {
+  const rows = batch.tables[0]?.[1] ?? [];
+  await batch.write(
+    context,
+    job.replaces && rows.length > 0 ? { mode: 'replace', scope: job.replaces(rows) } : undefined,
+  );
+  const entries = done.map(({ task, error }) => ({
+    job: job.name,
+    ...ledgerKey(task),
+    version: sha256(task.version),
+    error,
+    processed_at: new Date(),
+  }));
+  await writeRows({ warehouse: context.warehouse, engine: await context.embedded() }, processedFiles, entries);
 }
 
 /** Those that the ledger lacks; with dates or a full refresh, all that are asked for. */

@@ -1,8 +1,6 @@
 import type { Location } from '../../../config/location.ts';
 import { AisError } from '../../../support/errors.ts';
 import { TimeZone } from '../../../support/time-zone.ts';
-import { plainHourly } from '../../air/sources/formats/plain-hourly.ts';
-import { fileFormats } from '../../import-formats.ts';
 import { type DecimalMark, numberReader } from './csv/numbers.ts';
 import { type Line, plainName, readSheet } from './csv/sheet.ts';
 import { type DateOrder, stampReader } from './csv/stamps.ts';
@@ -28,17 +26,21 @@ export interface RecognisedFile extends OpenFile {
 }
 
 /** Recognises a file's format, and sets up the reading of its numbers and times. */
-export async function openFile(content: string, options: ReadOptions): Promise<RecognisedFile> {
+export async function openFile(
+  content: string,
+  formats: readonly FileFormat[],
+  options: ReadOptions,
+): Promise<RecognisedFile> {
   const sheet = readSheet(content, (cells, preamble) => {
-    const found = fileFormats
+    const found = formats
       .map((format) => ({ format, layout: format.recognise(cells, preamble) }))
       .find(({ layout }) => layout);
     return found?.layout && { ...found.layout, format: found.format };
   });
   if (!sheet) {
     if (content.trim() === '') throw new AisError('it is empty; download or export it again');
-    const [, , ...optional] = plainHourly.knownColumns ?? [];
-    const titles = fileFormats.map(({ title }) => title).join(', ');
+    const [, , ...optional] = formats.find(({ knownColumns }) => knownColumns)?.knownColumns ?? [];
+    const titles = formats.map(({ title }) => title).join(', ');
     throw new AisError(
       `it has the header of no known CSV (${titles}); name its columns time and any of ${optional.join(', ')}`,
     );

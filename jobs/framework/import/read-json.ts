@@ -1,19 +1,22 @@
 import type { z } from 'zod';
 import { AisError } from '../../../support/errors.ts';
 import { parseJson } from '../../../support/json.ts';
-import { jsonFormats } from '../../import-formats.ts';
 import { checkRow } from '../bronze/check-row.ts';
 import { orSetAside, SetAside } from '../bronze/set-aside.ts';
 import type { JsonFile, JsonFormat, Reading } from './format.ts';
 import type { FileContent, LeftOut } from './read-lines.ts';
 
 /** A service's reply that someone saved. Its results count as its lines. */
-export function readJson(text: string, file: Omit<JsonFile, 'parse'>): { format: JsonFormat; content: FileContent } {
+export function readJson(
+  text: string,
+  formats: readonly JsonFormat[],
+  file: Omit<JsonFile, 'parse'>,
+): { format: JsonFormat; content: FileContent } {
   const json: object = Object(parseJson(text));
-  const format = jsonFormats.find(({ recognise }) => recognise(json));
+  const format = formats.find(({ recognise }) => recognise(json));
   if (!format) {
     throw new AisError(
-      `it is JSON without hourly values of ${jsonFormats.map(({ title }) => title).join(', ')}; save a reply that has some`,
+      `it is JSON without hourly values of ${formats.map(({ title }) => title).join(', ')}; save a reply that has some`,
     );
   }
   const kept: Pick<Reading, 'rows'>[] = [];

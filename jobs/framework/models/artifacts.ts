@@ -1,14 +1,8 @@
-import type { Config } from '../../../config/schema.ts';
-import { artifactsUri } from '../../../config/storage.ts';
 import type { Storage } from '../../../lakehouse/storage/storage.ts';
-import type { Row } from '../../../lakehouse/table-definition.ts';
 import { csvText } from '../../../support/csv.ts';
 import { AisError } from '../../../support/errors.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { round } from '../../../support/text.ts';
-import type { modelRuns } from '../../../tables/models.ts';
-import type { Model } from '../../air/forecast/model.ts';
-import type { Context } from '../contract/context.ts';
 
 const FORMAT_VERSION = 1;
 
@@ -18,19 +12,21 @@ interface Description {
   readonly onnx_sha256: string;
 }
 
-type ModelKey = Pick<Row<typeof modelRuns>, 'location_id' | 'feature_version' | 'model_version' | 'horizon_hour'>;
-export type ModelReference = ModelKey & Pick<Row<typeof modelRuns>, 'artifact_uri' | 'artifact_sha256'>;
-
-export function artifactFolder(config: Config, model: ModelKey, outputDir?: string): string {
-  const base = outputDir ?? `${artifactsUri(config.storage)}/${model.location_id}_pm25`;
-  return `${base}/${model.feature_version}/${model.model_version}/horizon=${model.horizon_hour}`;
+export interface ModelVersion {
+  readonly feature_version: string;
+  readonly model_version: string;
 }
 
-/** Returns the checksum that `loadModel` verifies. */
+export interface ModelReference extends ModelVersion {
+  readonly artifact_uri: string;
+  readonly artifact_sha256: string;
+}
+
+/** Returns the checksum that `loadArtifacts` verifies. */
 export async function saveModel(
   storage: Storage,
   folder: string,
-  model: Pick<Model, 'onnx' | 'inputs'>,
+  model: { readonly onnx: Uint8Array; readonly inputs: readonly string[] },
   importance: readonly number[],
 ): Promise<string> {
   const { onnx, ...facts } = model;
@@ -45,14 +41,9 @@ export async function saveModel(
   return sha256(json);
 }
 
-export async function loadModel<M = Model>(
-  { config, warehouse: { storage } }: Context,
-  reference: ModelReference,
-  outputDir?: string,
-): Promise<M> {
-  // The usual place comes first, so that a warehouse that was moved or copied uses its own artifacts.
-  const usual = artifactFolder(config, reference, outputDir);
-  const folder = (await storage.exists(`${usual}/model.json`)) ? usual : reference.artifact_uri;
+/** `usualFolder` comes before the recorded one, so that a warehouse that was moved or copied uses its own artifacts. */
+export async function loadArtifacts<M>(storage: Storage, usualFolder: string, reference: ModelReference): Promise<M> {
+  const folder = (await storage.exists(`${usualFolder}/model.json`)) ? usualFolder : reference.artifact_uri;
   const verified = async (file: string, checksum: string): Promise<Buffer> => {
     const bytes = await storage.read(`${folder}/${file}`);
     if (bytes && sha256(bytes) === checksum) return bytes;

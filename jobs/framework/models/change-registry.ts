@@ -1,20 +1,27 @@
 import type { Filter } from '../../../lakehouse/filter.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
-import type { Row, TableDefinition } from '../../../lakehouse/table-definition.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { readTable } from '../../../lakehouse/warehouse.ts';
 import { type NewRow, writeRows } from '../../../lakehouse/write-rows.ts';
 import { AisError } from '../../../support/errors.ts';
+import type { LogFields } from '../../../support/log.ts';
 import type { Context } from '../contract/context.ts';
-import type { ModelReference } from './artifacts.ts';
-import { type Act, entryOf, type Pointer } from './registry.ts';
+import { logRunSummary } from '../contract/run-summary.ts';
+import type { Audit, ModelOf, RegistryEntry } from './registry.ts';
+import { RegistryState } from './registry.ts';
 
 /** The rows of a registry table that one decision is about. */
-export interface Registry<T extends TableDefinition> {
-  readonly table: T;
+export interface Registry<E extends RegistryEntry> {
+  /** Whose models they are, as it is printed. */
+  readonly name: string;
+  readonly table: TableDefinition;
   readonly filter: Filter;
-  load(context: Context, model: ModelReference): Promise<unknown>;
+  /** The name of the place that a model competes for. */
+  slotOf(model: ModelOf<E>): string;
+  logFields(entry: E): LogFields;
+  load(context: Context, model: E): Promise<unknown>;
   /** Throws when the production models among the rows `after` a change could not serve. No flag overrides it. */
-  checkServable(context: Context, before: readonly Pointer[], after: readonly Pointer[]): Promise<void>;
+  checkServable(context: Context, before: readonly E[], after: readonly E[]): Promise<void>;
 }
 
 export function refuseUnlessForced(
@@ -28,55 +35,53 @@ export function refuseUnlessForced(
   for (const objection of objections) log.warn('gate_overridden', `Promoting by force, although ${objection}.`);
 }
 
-/** Decides and commits all horizons at once. If another writer commits first, it decides again on the new rows. */
-export async function changeRegistry<T extends TableDefinition>(
+/** Decides and commits all slots at once. If another writer commits first, it decides again on the new rows. */
+export async function changeRegistry<E extends RegistryEntry>(
   context: Context,
-  registry: Registry<T>,
+  registry: Registry<E>,
   flags: { readonly promotedBy: string | undefined; readonly dryRun: boolean },
   action: 'promote' | 'rollback',
-  decide: (entries: readonly (Row<T> & Pointer)[], act: Act) => Promise<Pointer[]>,
+  decide: (state: RegistryState<E>, audit: Audit) => Promise<E[]>,
 ): Promise<void> {
   const { warehouse, log, print, env } = context;
+  const { dryRun } = flags;
   const by = flags.promotedBy ?? env.USER ?? env.USERNAME ?? 'ais';
-  let before: (Row<T> & Pointer)[] = [];
-  let changed: Pointer[] = [];
-  const withChanges = (): Pointer[] => [
-    ...changed,
-    ...before.filter((entry) => !entryOf(changed, entry, entry.model_version)),
-  ];
+  let state = new RegistryState<E>([], registry.slotOf);
+  let changed: E[] = [];
   const change = async (table: Table | undefined): Promise<NewRow<TableDefinition>[]> => {
-    before = (table ? await readTable(table, registry.table, registry.filter) : []) as typeof before;
-    changed = await decide(before, { by, at: new Date(), forced: false });
-    // A pointer to a model that cannot be loaded would stop whatever uses it.
+    const rows: object[] = table ? await readTable(table, registry.table, registry.filter) : [];
+    state = new RegistryState(rows as E[], registry.slotOf);
+    changed = await decide(state, { by, at: new Date(), forced: false });
+    // An entry for a model that cannot be loaded would stop whatever uses it.
     for (const entry of changed) if (entry.status !== 'archived') await registry.load(context, entry);
-    if (changed.length > 0) await registry.checkServable(context, before, withChanges());
-    return changed;
+    if (changed.length > 0) await registry.checkServable(context, state.entries, state.after(changed));
+    return changed as object[] as NewRow<TableDefinition>[];
   };
-  if (flags.dryRun) await change(await warehouse.load(registry.table));
+  if (dryRun) await change(await warehouse.load(registry.table));
   else await writeRows<TableDefinition>({ warehouse, engine: await context.embedded() }, registry.table, change);
 
-  const common = { promotion_action: action, promoted_by: by, dry_run: flags.dryRun, status: 'success' };
-  const ahead = ({ horizon_hour }: Pointer): string => (horizon_hour > 0 ? `${horizon_hour} h` : 'risk');
+  const common = { promotion_action: action, promoted_by: by };
   for (const entry of changed) {
-    const { model_run_id, model_version, horizon_hour, forced, status: new_status } = entry;
-    const old_status = entryOf(before, entry, model_version)?.status ?? null;
-    const fields = { model_run_id, model_version, horizon_hour, old_status, new_status, forced, ...common };
-    log.info(
-      'registry_changed',
-      `${ahead(entry)} model ${model_version}: ${old_status ?? 'new'} -> ${new_status}`,
-      fields,
-    );
+    const { model_run_id, model_version, forced, status: new_status } = entry;
+    const old_status = state.find(entry)?.status ?? null;
+    logRunSummary(log, {
+      event: 'registry_changed',
+      message: `${registry.slotOf(entry)} model ${model_version}: ${old_status ?? 'new'} -> ${new_status}`,
+      dryRun,
+      fields: { model_run_id, model_version, ...registry.logFields(entry), old_status, new_status, forced, ...common },
+    });
   }
   if (changed.length === 0) {
     const reason =
       action === 'promote' ? 'the run already has that status' : 'the last promotion is already rolled back';
-    log.info('registry_unchanged', `Nothing to do: ${reason}`, common);
+    logRunSummary(log, { event: 'registry_unchanged', message: `Nothing to do: ${reason}`, dryRun, fields: common });
   }
-  const production = withChanges()
+  const lines = state
+    .after(changed)
     .filter(({ status }) => status === 'production')
-    .sort((a, b) => a.horizon_hour - b.horizon_hour);
-  for (const entry of production)
-    print(
-      `${entry.location_id} ${ahead(entry)}: production ${flags.dryRun ? 'would be' : 'is'} ${entry.model_version}`,
+    .map(
+      (entry) =>
+        `${registry.name} ${registry.slotOf(entry)}: production ${dryRun ? 'would be' : 'is'} ${entry.model_version}`,
     );
+  for (const line of lines.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))) print(line);
 }

@@ -1,8 +1,8 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Location } from '../../../config/location.ts';
 import { cast, identifier, selectList, sqlType } from '../../../lakehouse/sql.ts';
 import { type ColumnType, dataTypeOf, isNullable, type TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { writeTable } from '../../../lakehouse/write.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { DATA_KINDS } from '../../../tables/air-quality.ts';
 import type { StreamHandler } from './declaration.ts';
 import { convertedColumns, limitFaults, rowFaults } from './row-faults.ts';

@@ -1,8 +1,8 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Engine } from '../../../lakehouse/engines/engine.ts';
 import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
 import { cast, identifier, literal, selectList } from '../../../lakehouse/sql.ts';
 import { writeTable } from '../../../lakehouse/write.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { deadLetters } from '../../../tables/ingest.ts';
 import type { Context } from '../contract/context.ts';
 import type { Decoding } from './declaration.ts';

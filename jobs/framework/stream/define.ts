@@ -1,5 +1,6 @@
 import { deadLetters, landedMessages } from '../../../tables/ingest.ts';
 import type { Job } from '../contract/job.ts';
+import { logRunSummary } from '../contract/run-summary.ts';
 import { kafkaSecrets } from '../kubernetes/secrets.ts';
 import type { StreamDeclaration } from './declaration.ts';
 import { streamFlags } from './flags.ts';
@@ -22,7 +23,7 @@ export function defineStreamJob(declaration: StreamDeclaration): StreamJob {
     },
     async run(context, flags) {
       if (flags.dryRun)
-        context.log.info('consumed', `${name}: no message taken (dry run)`, { dry_run: true, status: 'success' });
+        logRunSummary(context.log, { event: 'consumed', message: `${name}: no message taken`, dryRun: true });
       else await (await import('./run.ts')).runStream(declaration, context, flags);
     },
   };

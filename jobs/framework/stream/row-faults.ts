@@ -1,9 +1,9 @@
 // The rules of tables/row-rules.ts as SQL over a message's columns.
 
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { boundsOf, type Location } from '../../../config/location.ts';
 import { identifier, literal } from '../../../lakehouse/sql.ts';
 import { isNullable, type TableDefinition } from '../../../lakehouse/table-definition.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { CLOCK_SKEW_MINUTES } from '../../../support/time.ts';
 import { MASS_UNITS, MICROGRAMS, ROW_RULES, VOLUME_UNITS } from '../../../tables/row-rules.ts';
 import type { Decoding } from './declaration.ts';

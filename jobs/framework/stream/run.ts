@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
 import { expiredSnapshots } from '../../../lakehouse/iceberg/housekeeping.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { isBehind, type Offsets, Topic } from '../../../lakehouse/kafka/topic.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import { count } from '../../../support/text.ts';
 import { addHours } from '../../../support/time.ts';
@@ -12,6 +12,7 @@ import { landedMessages } from '../../../tables/ingest.ts';
 import type { Context } from '../contract/context.ts';
 import type { FlagValues } from '../contract/flag.ts';
 import { stoppedBy } from '../contract/job.ts';
+import { logRunSummary } from '../contract/run-summary.ts';
 import type { StreamDeclaration, StreamHandler } from './declaration.ts';
 import { withDecoded } from './decode.ts';
 import { type Cursor, embeddedFeed, type Feed, sparkFeed } from './feeds.ts';
@@ -58,11 +59,10 @@ export async function runStream(
       if (flags.follow) await sleep(Math.max(IDLE_MS, due - Date.now()), undefined, { signal }).catch(() => {});
     } while (flags.follow && !signal.aborted);
     if (signal.aborted && !flags.follow) throw stoppedBy(signal);
-    log.info('consumed', `${job.name}: ${count(total, 'message')}`, {
-      topic: topic.name,
-      input_count: total,
-      engine: config.local_engine,
-      status: 'success',
+    logRunSummary(log, {
+      event: 'consumed',
+      message: `${job.name}: ${count(total, 'message')}`,
+      fields: { topic: topic.name, input_count: total, engine: config.local_engine },
     });
   } finally {
     await Promise.all([topic.close(), feed?.close(), handler.close?.()]);

@@ -1,7 +1,7 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Config } from '../../../config/schema.ts';
 import type { Engine, ResultRow } from '../../../lakehouse/engines/engine.ts';
 import { identifier, selectList } from '../../../lakehouse/sql.ts';
-import { mapValues } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import type { LogFields } from '../../../support/log.ts';
 import { count } from '../../../support/text.ts';
@@ -49,10 +49,7 @@ export async function measure(
     aggregates[name] = sql;
     return name;
   };
-  const layout = mapValues<string, string | Readonly<Record<string, string>>, string | Record<string, string>>(
-    wanted,
-    (sql) => (typeof sql === 'string' ? columnFor(sql) : mapValues(sql, columnFor)),
-  );
+  const layout = mapValues(wanted, (sql) => (typeof sql === 'string' ? columnFor(sql) : mapValues(sql, columnFor)));
   const inputCount = inputs.map((relation) => `(SELECT count(*) FROM ${relation} AS counted)`).join(' + ');
   const [row = {}] = await engine.query<ResultRow>(
     `SELECT ${inputCount} AS input_count, * FROM (SELECT ${selectList(aggregates)} FROM ${result}) AS measured`,

@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { lend, type Staged } from '../../../lakehouse/engines/engine.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
 import { cast, selectList } from '../../../lakehouse/sql.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { checkRows, describeWrite, type WriteResult, writeTable } from '../../../lakehouse/write.ts';
-import { mapValues } from '../../../support/collections.ts';
-import type { Logger } from '../../../support/log.ts';
 import { count } from '../../../support/text.ts';
 import { type TimeRange, widen } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
+import { logRunSummary } from '../contract/run-summary.ts';
 import type { TableJobDeclaration } from './declaration.ts';
 import type { TableJobFlags } from './flags.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
@@ -30,9 +30,8 @@ export async function runTableJob(job: TableJobDeclaration, context: Context, fl
     return plan && execute(job, context, plan, runId);
   });
   const { inserted = 0, updated = 0, deleted = 0, ...measures } = outcome ?? NOTHING_DONE;
-  const changes = flags.dryRun ? 'none written (dry run)' : describeWrite({ inserted, updated, deleted });
-  const report: Logger['info'] = outcome ? log.info : (...event) => log.record('info', ...event);
-  report('table_job', `${job.name}: ${outcome ? `${count(outcome.output_count, 'row')}, ${changes}` : 'up to date'}`, {
+  const changes = flags.dryRun ? 'none written' : describeWrite({ inserted, updated, deleted });
+  const fields = {
     table: `${config.storage.catalog}.${context.warehouse.nameOf(job.output)}`,
     ...job.variant?.(config),
     ...job.logFields?.(config),
@@ -43,10 +42,10 @@ export async function runTableJob(job: TableJobDeclaration, context: Context, fl
     deleted_count: deleted,
     engine: config.local_engine,
     up_to_date: !outcome,
-    dry_run: flags.dryRun,
     duration_ms: Math.round(performance.now() - started),
-    status: 'success',
-  });
+  };
+  const message = `${job.name}: ${outcome ? `${count(outcome.output_count, 'row')}, ${changes}` : 'up to date'}`;
+  logRunSummary(log, { event: 'table_job', message, dryRun: flags.dryRun, quiet: !outcome, fields });
 }
 
 async function execute(job: TableJobDeclaration, context: Context, plan: Plan, runId: string): Promise<Outcome> {

@@ -1,8 +1,8 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Location } from '../../../config/location.ts';
 import type { Config } from '../../../config/schema.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import { cast, columnList, filterSql, identifier, literal, selectList, valuesSql } from '../../../lakehouse/sql.ts';
-import { mapValues } from '../../../support/collections.ts';
 import type { TableJobDeclaration } from './declaration.ts';
 
 /** How many rows the SELECT gave for this row's key. */

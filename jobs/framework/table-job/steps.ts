@@ -1,21 +1,21 @@
+import { uniq } from 'es-toolkit/array/uniq';
 import { startOfDay } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
-import type { FlagValues } from '../contract/flag.ts';
 import { type Job, runCommand } from '../contract/job.ts';
 import { FilesRefused } from '../files/bad-file.ts';
 import { takesBackfillRange } from './define.ts';
-import type { tableJobFlags } from './flags.ts';
+import type { TableJobFlags } from './flags.ts';
 
 export function tablesOf(steps: readonly Job[]): Pick<Job, 'reads' | 'writes'> {
-  const writes = [...new Set(steps.flatMap((job) => job.writes))];
-  return { writes, reads: [...new Set(steps.flatMap((job) => job.reads))].filter((table) => !writes.includes(table)) };
+  const writes = uniq(steps.flatMap((job) => job.writes));
+  return { writes, reads: uniq(steps.flatMap((job) => job.reads)).filter((table) => !writes.includes(table)) };
 }
 
 /** A file that is refused fails the build, but only after every step has run on the others. */
 export async function runSteps(
   steps: readonly Job[],
   context: Context,
-  flags: FlagValues<typeof tableJobFlags>,
+  flags: Partial<TableJobFlags>,
   ownFlags: (job: Job) => object | false = () => false,
 ): Promise<void> {
   const { startDate, endDate, start, end, location, ...rest } = flags;

@@ -1,5 +1,6 @@
 import { BatchV1Api, CoreV1Api, type V1Job, type V1ObjectMeta } from '@kubernetes/client-node';
-import { groupBy, maxBy } from '../../../support/collections.ts';
+import { maxBy } from 'es-toolkit/array/maxBy';
+import { groupBy } from '../../../support/collections.ts';
 import { describeAge, minutesSince } from '../../../support/time.ts';
 import { predictJob } from '../../air/forecast/predict.job.ts';
 import { workloadName } from '../../framework/contract/job.ts';
@@ -23,7 +24,7 @@ export const inferenceCronJob: Check = {
       batch.listNamespacedJob({ namespace, labelSelector: `${NAME_LABEL}=${name}` }),
     ]).catch((error) => Promise.reject(kubernetesError(`read the jobs of ${name}`, error)));
 
-    const last = maxBy(items.filter(outcomeOf), createdAt);
+    const last = maxBy(items.filter(outcomeOf), (each) => Number(createdAt(each)));
     const fields = { job_name: last?.metadata?.name ?? name, schedule_time: cronJob?.status?.lastScheduleTime ?? null };
     if (!cronJob || cronJob.spec?.suspend) {
       return [
@@ -64,7 +65,7 @@ export const sparkDrivers: Check = {
     const ended = items.filter(({ status }) => status?.phase === 'Succeeded' || status?.phase === 'Failed');
     if (ended.length === 0) return skipped('no Spark driver has ended');
     return [...groupBy(ended, ({ metadata }) => metadata?.labels?.[NAME_LABEL])].map(([app_name, drivers]) => {
-      const { metadata, status } = maxBy(drivers, createdAt) ?? {};
+      const { metadata, status } = maxBy(drivers, (each) => Number(createdAt(each))) ?? {};
       const container =
         status?.containerStatuses?.find(({ name }) => name === CONTAINER) ?? status?.containerStatuses?.[0];
       const fields = {

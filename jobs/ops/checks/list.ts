@@ -12,18 +12,18 @@ export async function inCluster(name: keyof typeof import('./cluster.ts')): Prom
   return { ofSite: async () => skipped('this is not a pod, and KUBECONFIG is not set') };
 }
 
-/** Every check, by name. */
+/** Every check, by name. Each loads only when it runs. */
 export const CHECKS = {
-  'serving-freshness': async () => (await tables()).servingFreshness,
-  'prediction-freshness': async () => (await tables()).predictionFreshness,
-  'feature-null-ratio': async () => (await tables()).featureNullRatio,
-  'duplicate-predictions': async () => (await tables()).duplicatePredictions,
-  'model-registry': async () => (await models()).productionModels,
-  'schema-hash': async () => (await models()).schemaHashes,
-  'forecast-skill': async () => (await models()).forecastSkill,
-  'feature-drift': async () => (await models()).featureDrift,
-  'api-readiness': async () => (await services()).apiReadiness,
-  connectivity: async () => (await services()).connectivity,
+  'serving-freshness': async () => (await import('./tables.ts')).servingFreshness,
+  'prediction-freshness': async () => (await import('./tables.ts')).predictionFreshness,
+  'feature-null-ratio': async () => (await import('./tables.ts')).featureNullRatio,
+  'duplicate-predictions': async () => (await import('./tables.ts')).duplicatePredictions,
+  'model-registry': async () => (await import('./models.ts')).productionModels,
+  'schema-hash': async () => (await import('./models.ts')).schemaHashes,
+  'forecast-skill': async () => (await import('./models.ts')).forecastSkill,
+  'feature-drift': async () => (await import('./models.ts')).featureDrift,
+  'api-readiness': async () => (await import('./services.ts')).apiReadiness,
+  connectivity: async () => (await import('./services.ts')).connectivity,
   'inference-cronjob': () => inCluster('inferenceCronJob'),
   'spark-job': () => inCluster('sparkDrivers'),
 } satisfies Record<string, () => Promise<Check>>;

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { dirname } from 'node:path';
+import { maxBy } from 'es-toolkit/array/maxBy';
 import { addressList } from '../../../config/plain.ts';
 import { artifactsUri } from '../../../config/storage.ts';
 import { jsonOf, request } from '../../../lakehouse/storage/http.ts';
 import { type Storage, schemeOf } from '../../../lakehouse/storage/storage.ts';
-import { maxBy } from '../../../support/collections.ts';
 import { messageOf } from '../../../support/errors.ts';
 import { modelRuns } from '../../../tables/models.ts';
 import { predictions } from '../../../tables/predictions.ts';
@@ -50,7 +50,7 @@ export const connectivity: Check = {
     const probeArtifacts = async (): Promise<void> => {
       // The first training makes that folder, and a run with --output-dir does not use it.
       if ((await warehouse.storage.list(artifacts)).length > 0) return;
-      const latest = maxBy(await warehouse.read(modelRuns), (run) => run.created_at);
+      const latest = maxBy(await warehouse.read(modelRuns), (run) => Number(run.created_at));
       if (!latest || (await warehouse.storage.exists(latest.model_path))) return;
       throw new Error('it does not hold the trained models; check MODEL_ARTIFACT_BASE_URI');
     };

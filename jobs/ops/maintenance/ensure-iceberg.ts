@@ -9,6 +9,7 @@ import { airTables, allTables } from '../../../tables/list.ts';
 import { backfillDerivedColumns } from '../../framework/contract/backfill-columns.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
 import type { ensureIcebergFlags } from './flags.ts';
 
 type EnsureFlags = FlagValues<typeof ensureIcebergFlags>;
@@ -34,13 +35,16 @@ export async function ensureTables(context: Context, flags: EnsureFlags): Promis
   }
   const done = flags.dryRun ? 'would be created or updated' : 'created or updated';
   const moved = registered.length > 0 ? `, ${registered.length} of them from another catalog` : '';
-  log.info('ensure_tables', `Ensured ${count(tables.length, 'table')}: ${changed.size} ${done}${moved}`, {
-    input_count: tables.length,
-    output_count: changed.size,
-    tables: [...changed].map(fullName),
-    registered_tables: registered.map(fullName),
-    dry_run: flags.dryRun,
-    status: 'success',
+  logRunSummary(log, {
+    event: 'ensure_tables',
+    message: `Ensured ${count(tables.length, 'table')}: ${changed.size} ${done}${moved}`,
+    dryRun: flags.dryRun,
+    fields: {
+      input_count: tables.length,
+      output_count: changed.size,
+      tables: [...changed].map(fullName),
+      registered_tables: registered.map(fullName),
+    },
   });
 }
 

@@ -8,6 +8,7 @@ import { allTables } from '../../../tables/list.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { forEachDespiteFailures } from '../../framework/contract/each-location.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
 import type { maintenanceFlags } from './flags.ts';
 
 export async function maintain(context: Context, flags: FlagValues<typeof maintenanceFlags>): Promise<void> {
@@ -38,12 +39,15 @@ async function maintainTable(context: Context, table: Table, dryRun: boolean): P
   const orphans = await orphanFiles(table, files, hoursAgo(safety_hours), expired);
   if (!dryRun) await mapConcurrently(orphans, (uri) => table.storage.remove(uri));
   const done = `${count(compacted, 'file')} compacted, ${count(expired.length, 'snapshot')} expired, ${count(orphans.length, 'file')} removed`;
-  context.log.info('maintained', `${table.name}: ${done}${dryRun ? ' (dry run)' : ''}`, {
-    compacted_file_count: compacted,
-    expired_snapshot_count: expired.length,
-    removed_file_count: orphans.length,
-    dry_run: dryRun,
-    status: 'success',
+  logRunSummary(context.log, {
+    event: 'maintained',
+    message: `${table.name}: ${done}`,
+    dryRun,
+    fields: {
+      compacted_file_count: compacted,
+      expired_snapshot_count: expired.length,
+      removed_file_count: orphans.length,
+    },
   });
 }
 

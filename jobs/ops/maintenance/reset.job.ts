@@ -9,6 +9,7 @@ import { buildJob } from '../../build.job.ts';
 import { tablesFlag } from '../../framework/contract/common-flags.ts';
 import { toggle } from '../../framework/contract/flag.ts';
 import { defineJob, runCommand } from '../../framework/contract/job.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
 import { PROGRESS_PREFIX } from '../../framework/table-job/progress.ts';
 import { maintenanceJob } from './maintenance.job.ts';
 
@@ -58,7 +59,7 @@ export const resetJob = defineJob({
       });
     }
     const message = `Emptied ${what}. Their rows stay in earlier snapshots until maintenance expires those.`;
-    log.info('reset', message, { tables: tables.map(({ name }) => name), status: 'success' });
+    logRunSummary(log, { event: 'reset', message, fields: { tables: tables.map(({ name }) => name) } });
     if (!flags.expireSnapshots) return;
     const maintenance = { ...config.maintenance, snapshot_days: 0 };
     await runCommand(

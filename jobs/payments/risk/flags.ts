@@ -1,5 +1,4 @@
-import { registryFlags } from '../../air/forecast/flags.ts';
-import { dryRun, rangeFlags } from '../../framework/contract/common-flags.ts';
+import { dryRun, promotedBy, rangeFlags } from '../../framework/contract/common-flags.ts';
 import { instant, text, toggle } from '../../framework/contract/flag.ts';
 
 export const riskTrainFlags = {
@@ -11,7 +10,7 @@ export const riskPromoteFlags = {
   modelRunId: text('ID', 'the run, or one model version of it (default: the latest run)'),
   force: toggle('promote a model that loses to the baseline; this is recorded'),
   rollback: toggle('undo the last promotion instead'),
-  promotedBy: registryFlags.promotedBy,
+  promotedBy,
   dryRun,
 };
 

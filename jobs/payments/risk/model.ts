@@ -6,7 +6,8 @@ import { AisError } from '../../../support/errors.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { RISK_FEATURES, riskFeatures } from '../../../tables/payments-risk.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import { loadModel, type ModelReference } from '../../framework/models/artifacts.ts';
+import type { ModelReference, ModelVersion } from '../../framework/models/artifacts.ts';
+import { loadArtifacts } from '../../framework/models/artifacts.ts';
 import { RISK_DEFINITIONS } from './features.job.ts';
 
 export interface RiskModel {
@@ -23,14 +24,16 @@ export interface Events extends Examples {
   readonly kinds: readonly string[];
 }
 
-/** What the registry has in place of a city and a horizon. */
-export const RISK_MODEL = { location_id: 'payments', horizon_hour: 0, feature_version: 'risk_v1' };
+export const RISK_FEATURE_VERSION = 'risk_v1';
 export const RISK_SCHEMA_HASH = sha256(JSON.stringify(RISK_FEATURES.map((name) => [name, RISK_DEFINITIONS[name]])));
 
-export const riskArtifacts = ({ storage }: Config): string => `${artifactsUri(storage)}/payments_risk`;
+/** The last part of the path means nothing, but stored models lie under it. */
+export function riskArtifactFolder({ storage }: Config, model: ModelVersion): string {
+  return `${artifactsUri(storage)}/payments_risk/${model.feature_version}/${model.model_version}/horizon=0`;
+}
 
 export function loadRiskModel(context: Context, reference: ModelReference): Promise<RiskModel> {
-  return loadModel<RiskModel>(context, reference, riskArtifacts(context.config));
+  return loadArtifacts<RiskModel>(context.warehouse.storage, riskArtifactFolder(context.config, reference), reference);
 }
 
 /** The newest `most` rows of the features, oldest first. */

@@ -1,14 +1,26 @@
-import { maxBy } from '../../../support/collections.ts';
+import { maxBy } from 'es-toolkit/array/maxBy';
+import type { Row } from '../../../lakehouse/table-definition.ts';
 import { AisError } from '../../../support/errors.ts';
 import { riskModelRegistry, riskModelRuns } from '../../../tables/payments-risk.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
+import type { Registry } from '../../framework/models/change-registry.ts';
 import { changeRegistry, refuseUnlessForced } from '../../framework/models/change-registry.ts';
-import { type Pointer, promotion, rollback } from '../../framework/models/registry.ts';
+import type { RegistryEntry } from '../../framework/models/registry.ts';
 import type { riskPromoteFlags } from './flags.ts';
-import { loadRiskModel, RISK_MODEL, RISK_SCHEMA_HASH } from './model.ts';
+import { loadRiskModel, RISK_SCHEMA_HASH } from './model.ts';
 
-async function checkServable(_: Context, __: readonly Pointer[], after: readonly Pointer[]): Promise<void> {
+const registry: Registry<Row<typeof riskModelRegistry>> = {
+  name: 'payments',
+  table: riskModelRegistry,
+  filter: {},
+  slotOf: () => 'risk',
+  logFields: ({ horizon_hour }) => ({ horizon_hour }),
+  load: loadRiskModel,
+  checkServable: async (_context, _before, after) => checkCanScore(after),
+};
+
+function checkCanScore(after: readonly RegistryEntry[]): void {
   const production = after.find(({ status }) => status === 'production');
   if (!production || production.feature_schema_hash === RISK_SCHEMA_HASH) return;
   throw new AisError(
@@ -19,19 +31,13 @@ async function checkServable(_: Context, __: readonly Pointer[], after: readonly
 /** Of a run's two models it takes the one that did better in validation, so that the test period chooses nothing. */
 export async function promoteRisk(context: Context, flags: FlagValues<typeof riskPromoteFlags>): Promise<void> {
   const runs = await context.warehouse.read(riskModelRuns);
-  const id = flags.modelRunId ?? maxBy(runs, ({ created_at }) => created_at)?.model_run_id;
+  const id = flags.modelRunId ?? maxBy(runs, (run) => Number(run.created_at))?.model_run_id;
   const run = maxBy(
     runs.filter(({ model_run_id, model_version }) => id === model_run_id || id === model_version),
     (each) => each.validation_auc,
   );
-  const registry = {
-    table: riskModelRegistry,
-    filter: { location_id: RISK_MODEL.location_id },
-    load: loadRiskModel,
-    checkServable,
-  };
-  await changeRegistry(context, registry, flags, flags.rollback ? 'rollback' : 'promote', async (entries, act) => {
-    if (flags.rollback) return rollback(entries, act);
+  await changeRegistry(context, registry, flags, flags.rollback ? 'rollback' : 'promote', async (state, audit) => {
+    if (flags.rollback) return state.rollBack(audit);
     if (!run)
       throw new AisError(
         `There is no risk model run${id ? ` ${id}` : ''}; run "ais payments-risk-train", which prints the run's id.`,
@@ -41,6 +47,6 @@ export async function promoteRisk(context: Context, flags: FlagValues<typeof ris
         ? [`its AUC is ${run.auc.toFixed(3)} and that of one rule is ${run.baseline_auc.toFixed(3)}`]
         : [];
     refuseUnlessForced(context, run.model_version, loses, flags.force);
-    return promotion(entries, run, 'production', { ...act, forced: flags.force });
+    return state.promote(run, 'production', { ...audit, forced: flags.force });
   });
 }

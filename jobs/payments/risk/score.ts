@@ -8,16 +8,16 @@ import { riskFeatures, riskModelRegistry, riskScores } from '../../../tables/pay
 import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import { holderOf } from '../../framework/models/registry.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
 import type { riskScoreFlags } from './flags.ts';
-import { loadEvents, loadRiskModel, RISK_MODEL, RISK_SCHEMA_HASH } from './model.ts';
+import { loadEvents, loadRiskModel, RISK_SCHEMA_HASH } from './model.ts';
 
 /** Late events and chargebacks change the features of recent payments. */
 const RESCORED_DAYS = 3;
 
 export async function scoreRisk(context: Context, flags: FlagValues<typeof riskScoreFlags>): Promise<void> {
   const { warehouse, log } = context;
-  const entry = holderOf(await warehouse.read(riskModelRegistry), RISK_MODEL.horizon_hour, 'production');
+  const entry = (await warehouse.read(riskModelRegistry)).find(({ status }) => status === 'production');
   if (!entry)
     throw new AisError(
       'There is no production risk model; run "ais payments-risk-train", then "ais payments-risk-promote".',
@@ -39,11 +39,11 @@ export async function scoreRisk(context: Context, flags: FlagValues<typeof riskS
     in_sample: event_time <= new Date(model.trained_until),
   }));
   if (!flags.dryRun) await writeRows({ warehouse, engine: await context.embedded() }, riskScores, rows);
-  log.info('risk_scores', `Scored ${count(rows.length, 'payment')}`, {
-    ...common,
-    output_count: rows.length,
-    dry_run: flags.dryRun,
-    status: 'success',
+  logRunSummary(log, {
+    event: 'risk_scores',
+    message: `Scored ${count(rows.length, 'payment')}`,
+    dryRun: flags.dryRun,
+    fields: { ...common, output_count: rows.length },
   });
 }
 

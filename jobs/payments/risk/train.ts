@@ -1,20 +1,21 @@
 import { randomBytes } from 'node:crypto';
+import { maxBy } from 'es-toolkit/array/maxBy';
 import { type NewRow, writeRows } from '../../../lakehouse/write-rows.ts';
 import { type ClassifierRecipe, crossValidate, fitClassifier } from '../../../ml/classifier.ts';
 import { type Examples, pickExamples } from '../../../ml/matrix.ts';
 import { runOnnx } from '../../../ml/onnx/run.ts';
 import { rankingOf } from '../../../ml/ranking.ts';
-import { maxBy } from '../../../support/collections.ts';
 import { AisError } from '../../../support/errors.ts';
 import { textTable } from '../../../support/text.ts';
 import { addDays, isoSeconds } from '../../../support/time.ts';
-import { RISK_FEATURES, riskModelRuns } from '../../../tables/payments-risk.ts';
+import { RISK_FEATURES, RISK_MODEL_FILLERS, riskModelRuns } from '../../../tables/payments-risk.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
-import { artifactFolder, saveModel } from '../../framework/models/artifacts.ts';
+import { logRunSummary } from '../../framework/contract/run-summary.ts';
+import { saveModel } from '../../framework/models/artifacts.ts';
 import { kindNote } from '../../framework/models/data-kind.ts';
 import type { riskTrainFlags } from './flags.ts';
-import { loadEvents, RISK_MODEL, RISK_SCHEMA_HASH, riskArtifacts } from './model.ts';
+import { loadEvents, RISK_FEATURE_VERSION, RISK_SCHEMA_HASH, riskArtifactFolder } from './model.ts';
 
 const FOLDS = 3;
 const TEST_SHARE = 0.3;
@@ -65,8 +66,12 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
     const { recipe, auc: validation_auc } = maxBy(tried, ({ auc }) => auc) as (typeof tried)[number];
     const { onnx, importance } = fitClassifier(train, recipe);
     const { auc, averagePrecision: average_precision } = rankingOf(await runOnnx(onnx, test.inputs), test.target);
-    const key = { ...RISK_MODEL, model_version: `${model_run_id}-${model_type}` };
-    const artifact_uri = artifactFolder(config, key, riskArtifacts(config));
+    const key = {
+      ...RISK_MODEL_FILLERS,
+      feature_version: RISK_FEATURE_VERSION,
+      model_version: `${model_run_id}-${model_type}`,
+    };
+    const artifact_uri = riskArtifactFolder(config, key);
     const model = { onnx, inputs: RISK_FEATURES, trained_until: (learnt.at(-1)?.time ?? test_from).toISOString() };
     const scores = {
       auc,
@@ -96,12 +101,12 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
       settings: JSON.stringify(Object.values(recipe)[0]),
       data_kind: events.kinds.includes('simulated') ? 'simulated' : 'measured',
     });
-    log.record('info', 'risk_model', `${key.model_version}: AUC ${auc.toFixed(3)}`, {
-      ...key,
-      ...scores,
-      grid: tried,
-      dry_run: flags.dryRun,
-      status: 'success',
+    logRunSummary(log, {
+      event: 'risk_model',
+      message: `${key.model_version}: AUC ${auc.toFixed(3)}`,
+      dryRun: flags.dryRun,
+      quiet: true,
+      fields: { ...key, ...scores, grid: tried },
     });
   }
   if (!flags.dryRun) await writeRows({ warehouse, engine: await context.embedded() }, riskModelRuns, runs);

@@ -1,4 +1,5 @@
 import type { DuckDBValueConverter, Json } from '@duckdb/node-api';
+import { uniq } from 'es-toolkit/array/uniq';
 import { UsageError } from '../../../support/errors.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { identifier, sqlType } from '../../sql.ts';
@@ -45,7 +46,9 @@ export async function readOnlyQuery(
   const patterns = readable.map(globFor);
   await session.run(`
     SET search_path = ${quoted(`${identifier(catalog)}.main,memory.main`)};
-    SET allowed_paths = [${[...new Set([...readable, ...patterns])].map(quoted).join(', ')}];
+    SET allowed_paths = [${uniq([...readable, ...patterns])
+      .map(quoted)
+      .join(', ')}];
     SET enable_external_access = false;
     SET lock_configuration = true;`);
 

@@ -1,5 +1,5 @@
 // Typed rows through DuckDB. A reader without an engine unpacks a whole file, however few of its rows are wanted.
-import { mapValues } from '../../../support/collections.ts';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { addDays, addHours, latest, type TimeRange } from '../../../support/time.ts';
 import type { Filter } from '../../filter.ts';
 import type { Table } from '../../iceberg/table.ts';

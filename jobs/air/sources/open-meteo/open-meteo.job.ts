@@ -2,7 +2,7 @@ import type { Config } from '../../../../config/schema.ts';
 import { airForecastsBronze } from '../../../../tables/air-quality.ts';
 import { openMeteoRaw } from '../../../../tables/aq.ts';
 import { weatherBronze, weatherForecastsBronze } from '../../../../tables/weather.ts';
-import { defineSource } from '../../../framework/sources/hourly/declaration.ts';
+import { defineSource } from '../../../framework/sources/define.ts';
 
 const common = {
   source: 'open_meteo',

@@ -1,5 +1,5 @@
 import { measurementsBronze } from '../../../../tables/air-quality.ts';
-import { defineSource } from '../../../framework/sources/hourly/declaration.ts';
+import { defineSource } from '../../../framework/sources/define.ts';
 
 export const openAqJob = defineSource({
   name: 'openaq-ingest',

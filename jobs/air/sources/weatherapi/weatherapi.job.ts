@@ -1,6 +1,6 @@
 import { addDays, startOfDay } from '../../../../support/time.ts';
 import { weatherBronze, weatherForecastsBronze } from '../../../../tables/weather.ts';
-import { defineSource } from '../../../framework/sources/hourly/declaration.ts';
+import { defineSource } from '../../../framework/sources/define.ts';
 
 export const weatherApiJob = defineSource({
   name: 'weatherapi-ingest',

@@ -1,25 +1,23 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { Location } from '../../../../config/location.ts';
-import { AisError, UsageError } from '../../../../support/errors.ts';
+import { AisError } from '../../../../support/errors.ts';
 import { count } from '../../../../support/text.ts';
 import { addDays, earliest, type Period, startOfDay } from '../../../../support/time.ts';
-import { admit } from '../../../air/sources/gridded-files.ts';
 import { BronzeBatch } from '../../bronze/bronze-batch.ts';
 import { deliver } from '../../bronze/deliver.ts';
 import { chosenRange, locationsOrAll } from '../../contract/common-flags.ts';
 import type { Context } from '../../contract/context.ts';
 import { forEachDespiteFailures } from '../../contract/each-location.ts';
+import { logRunSummary } from '../../contract/run-summary.ts';
 import { BadFile } from '../../files/bad-file.ts';
+import type { FileJobFlags } from '../../files/flags.ts';
 import { withScratch } from '../../files/raw-store.ts';
-import { type FileSource, type FileSourceFlags, NotPublished, type RemoteFile } from './declaration.ts';
+import { type FileSource, NotPublished, type RemoteFile } from './declaration.ts';
 
 /** A commit a file, so that a run that is cut off keeps what it has fetched. */
-export async function fetchFiles(source: FileSource, context: Context, flags: FileSourceFlags): Promise<void> {
-  const { config, env } = context;
-  if (source.enabled?.(config) === false) throw new UsageError('This source has no address; give it one in "sources".');
-  if (source.keys.some((key) => !env[key]))
-    throw new UsageError(`This source needs a login; set ${source.keys.join(' and ')}.`);
+export async function fetchFiles(source: FileSource, context: Context, flags: FileJobFlags): Promise<void> {
+  const { config } = context;
   const now = new Date();
   const asked = chosenRange(flags);
   const to = earliest(asked?.to ?? now, now);
@@ -36,7 +34,7 @@ export async function fetchFiles(source: FileSource, context: Context, flags: Fi
 async function fetchFor(
   source: FileSource,
   context: Context,
-  flags: FileSourceFlags,
+  flags: FileJobFlags,
   location: Location,
   period: Period,
 ): Promise<void> {
@@ -54,8 +52,14 @@ async function fetchFor(
       const path = join(scratch, 'download');
       own.log.progress(`Fetching ${name}`);
       await download(path);
-      const { rows = [] } =
-        (await admit(own, { path, name, location, source: source.source, dataKind: 'measured', dryRun: false })) ?? {};
+      const rows = await source.store(own, {
+        path,
+        name,
+        location,
+        source: source.source,
+        dataKind: 'measured',
+        dryRun: false,
+      });
       if (rows[0]?.table !== source.table)
         throw new BadFile('it is not the kind of file that was asked for; check the address in "sources"');
       const batch = new BronzeBatch();
@@ -68,12 +72,16 @@ async function fetchFor(
       throw error instanceof BadFile ? new AisError(`Cannot read ${name}: ${error.message}.`) : error;
     });
   await forEachDespiteFailures(context, 'file', flags.dryRun ? [] : wanted, ({ name }) => name, fetchOne);
-  context.log.info(
-    'ingested',
-    `${source.name}: ${fetched} of ${count(wanted.length, 'new file')} fetched${flags.dryRun ? ' (dry run)' : ''}`,
-    {
-      ...{ run_id, input_count: listed.length, output_count: fetched, duplicate_count: listed.length - wanted.length },
-      ...{ min_time: period.from, max_time: period.to, dry_run: flags.dryRun, status: 'success' },
+  logRunSummary(context.log, {
+    event: 'ingested',
+    message: `${source.name}: ${fetched} of ${count(wanted.length, 'new file')} fetched`,
+    dryRun: flags.dryRun,
+    period,
+    fields: {
+      run_id,
+      input_count: listed.length,
+      output_count: fetched,
+      duplicate_count: listed.length - wanted.length,
     },
-  );
+  });
 }

@@ -1,13 +1,9 @@
 import type { Location } from '../../../../config/location.ts';
 import type { Config } from '../../../../config/schema.ts';
-import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
 import type { Period } from '../../../../support/time.ts';
-import { missedDays } from '../../../../tables/ingest.ts';
 import type { BronzeRow } from '../../bronze/bronze-batch.ts';
 import type { Context } from '../../contract/context.ts';
-import type { Job } from '../../contract/job.ts';
-import { kafkaSecrets } from '../../kubernetes/secrets.ts';
-import { sourceFlags } from './flags.ts';
+import type { Source } from '../source.ts';
 
 /** The rows of whole UTC days, without their location and lineage. When the days include today, forecasts too. */
 export type Fetch = (location: Location, days: Period, sensor: SensorGuard) => Promise<BronzeRow[]>;
@@ -25,15 +21,7 @@ export interface FetchOptions {
   readonly replaces: boolean;
 }
 
-export interface HourlySource {
-  readonly name: string;
-  readonly aliases?: readonly string[];
-  readonly summary: string;
-  /** Its name in the `source` column. */
-  readonly source: string;
-  /** The table that shows how far it has come. */
-  readonly table: TableDefinition;
-  readonly alsoWrites?: readonly TableDefinition[];
+export interface HourlySource extends Source {
   /** How many days one commit covers, unless a flag says otherwise. */
   readonly chunkDays: number;
   /** How long before the last stored hour an update starts, for a service whose data comes late. @default 0 */
@@ -42,26 +30,5 @@ export interface HourlySource {
   readonly hasSensors?: boolean;
   /** The first day that it has. */
   firstDay(config: Config): Date;
-  /** The variable that holds its key. With `keyIsOptional` it works without. */
-  readonly key: string;
-  readonly keyIsOptional?: boolean;
-  readonly enabled?: (config: Config) => boolean;
   open(context: Context, options: FetchOptions): Promise<Fetch>;
-}
-
-export interface SourceJob extends Job<typeof sourceFlags> {
-  readonly declaration: HourlySource;
-}
-
-export function defineSource(declaration: HourlySource): SourceJob {
-  const { name, aliases = [], summary, table, alsoWrites = [], key, enabled } = declaration;
-  return {
-    ...{ name, aliases, summary, declaration },
-    flags: sourceFlags,
-    reads: [],
-    writes: [table, ...alsoWrites, ...(declaration.hasSensors ? [missedDays] : [])],
-    runtime: 'ml',
-    workload: { enabled, secrets: (config) => [key, ...kafkaSecrets(config)] },
-    run: async (context, flags) => (await import('./run.ts')).runSource(declaration, context, flags),
-  };
 }

@@ -4,7 +4,7 @@ import type { Table } from '../../../../lakehouse/iceberg/table.ts';
 import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
 import { readTable } from '../../../../lakehouse/warehouse.ts';
 import { type NewRow, writeRows } from '../../../../lakehouse/write-rows.ts';
-import { AisError, UsageError } from '../../../../support/errors.ts';
+import { AisError } from '../../../../support/errors.ts';
 import { count } from '../../../../support/text.ts';
 import { dayChunks, endOfDay, isIn, isoDay, type Period, span, startOfDay } from '../../../../support/time.ts';
 import { BronzeBatch, type Values } from '../../bronze/bronze-batch.ts';
@@ -13,6 +13,7 @@ import { deliver } from '../../bronze/deliver.ts';
 import { orSetAside, type SetAside } from '../../bronze/set-aside.ts';
 import { backfillDerivedColumns } from '../../contract/backfill-columns.ts';
 import type { Context } from '../../contract/context.ts';
+import { logRunSummary } from '../../contract/run-summary.ts';
 import { chosenPlaces } from '../locations-file.ts';
 import type { Fetch, HourlySource, SensorGuard } from './declaration.ts';
 import type { SourceFlags } from './flags.ts';
@@ -28,10 +29,6 @@ interface Run {
 }
 
 export async function runSource(source: HourlySource, outer: Context, flags: SourceFlags): Promise<void> {
-  if (source.enabled?.(outer.config) === false)
-    throw new UsageError('This source is turned off in "sources"; turn it on there.');
-  if (!source.keyIsOptional && !outer.env[source.key])
-    throw new UsageError(`This source needs a key; set ${source.key}.`);
   const id = randomUUID();
   const context = { ...outer, log: outer.log.with({ run_id: id }) };
   const wanted = await planDays(source, context, flags, await chosenPlaces(context.config, flags));
@@ -49,19 +46,13 @@ export async function runSource(source: HourlySource, outer: Context, flags: Sou
   const chunks = period ? dayChunks(period, flags.chunkDays ?? source.chunkDays) : [];
   if (!flags.dryRun) await backfillDerivedColumns(context, source.table);
   const rows = await (replaces ? replaceRange : mergeChunks)(run, wanted, chunks);
-  context.log.info(
-    'ingested',
-    `${source.name}: ${count(rows, 'row')} for ${count(wanted.length, 'location')}${flags.dryRun ? ' (dry run)' : ''}`,
-    {
-      mode: flags.mode,
-      output_count: rows,
-      locations_processed: wanted.length,
-      min_time: chunks[0]?.from ?? null,
-      max_time: chunks.at(-1)?.to ?? null,
-      dry_run: flags.dryRun,
-      status: 'success',
-    },
-  );
+  logRunSummary(context.log, {
+    event: 'ingested',
+    message: `${source.name}: ${count(rows, 'row')} for ${count(wanted.length, 'location')}`,
+    dryRun: flags.dryRun,
+    period: span(chunks) ?? {},
+    fields: { mode: flags.mode, output_count: rows, locations_processed: wanted.length },
+  });
   context.print(`RUN_ID=${id}`);
 }
 
