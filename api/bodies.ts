@@ -18,7 +18,7 @@ function horizonBody(row: Prediction, horizon: Horizon): HorizonBody {
   };
 }
 
-function standing(row: Prediction, { checks }: Config): Pick<ForecastBody, 'data_kind' | 'age_minutes' | 'stale'> {
+function freshnessOf(row: Prediction, { checks }: Config): Pick<ForecastBody, 'data_kind' | 'age_minutes' | 'stale'> {
   const age = minutesSince(row.base_hour);
   return { data_kind: row.data_kind ?? 'measured', age_minutes: age, stale: age > checks.prediction_max_minutes };
 }
@@ -45,7 +45,7 @@ export function forecastBody(row: Prediction, config: Config, storageAvailable: 
       feature_version: row.feature_version,
     },
     created_at: isoSeconds(row.created_at),
-    ...standing(row, config),
+    ...freshnessOf(row, config),
     missing_sources: row.missing_sources?.split(',') ?? [],
     storage_available: storageAvailable,
   };
@@ -80,7 +80,7 @@ export function locationsBody(store: ForecastStore, config: Config): LocationsBo
       latitude,
       longitude,
       timezone,
-      latest: row ? { base_hour: isoSeconds(row.base_hour), ...standing(row, config) } : null,
+      latest: row ? { base_hour: isoSeconds(row.base_hour), ...freshnessOf(row, config) } : null,
     };
   });
   return { locations };

@@ -81,7 +81,8 @@ export class ForecastStore {
           [...byHour.values()].flatMap((rivals) => maxBy(rivals, (row) => Number(row.created_at)) ?? []),
         );
       }
-      [this.forecasts, this.snapshotId] = [forecasts, snapshotId];
+      this.forecasts = forecasts;
+      this.snapshotId = snapshotId;
       this.revision++;
     }
     this.loaded = true;

@@ -55,7 +55,7 @@ export function withMetrics(
 
 const number = (value: number): string => (Number.isFinite(value) ? String(value) : '+Inf');
 
-export function family(name: string, type: string, help: string, samples: readonly string[]): string {
+export function metricFamily(name: string, type: string, help: string, samples: readonly string[]): string {
   return `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n${samples.map((sample) => `${name}${sample}\n`).join('')}`;
 }
 
@@ -65,7 +65,7 @@ function exposition(series: readonly Durations[]): string {
     const buckets = BUCKETS.map((limit, bucket) => `_bucket{${labels},le="${number(limit)}"} ${upTo(bucket)}`);
     return [...buckets, `_sum{${labels}} ${seconds}`, `_count{${labels}} ${upTo(BUCKETS.length)}`];
   });
-  return family(
+  return metricFamily(
     'ais_http_request_duration_seconds',
     'histogram',
     'Requests, and how long their answers took to make.',
@@ -78,8 +78,13 @@ export function forecastMetrics(store: ForecastStore, { locations }: Config): st
     ({ id }) => `{location="${id}"} ${number((Date.now() - Number(store.recent(id).at(-1)?.base_hour)) / 1000)}`,
   );
   return (
-    family('ais_forecast_age_seconds', 'gauge', 'Since the base hour of the latest forecast; +Inf without one.', ages) +
-    family('ais_refresh_failures_total', 'counter', 'Attempts to read the prediction table that failed.', [
+    metricFamily(
+      'ais_forecast_age_seconds',
+      'gauge',
+      'Since the base hour of the latest forecast; +Inf without one.',
+      ages,
+    ) +
+    metricFamily('ais_refresh_failures_total', 'counter', 'Attempts to read the prediction table that failed.', [
       ` ${store.failures}`,
     ])
   );

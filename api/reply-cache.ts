@@ -22,10 +22,12 @@ export class ReplyCache {
   }
 
   respond(c: Context, key: string, headers: Readonly<Record<string, string>>, render: () => string): Response {
-    const [revision, minute] = [this.revisionOf(), Math.floor(Date.now() / MINUTE_MS)];
+    const revision = this.revisionOf();
+    const minute = Math.floor(Date.now() / MINUTE_MS);
     if (revision !== this.revision || minute !== this.minute || this.replies.size > MAX_REPLIES) {
       this.replies.clear();
-      [this.revision, this.minute] = [revision, minute];
+      this.revision = revision;
+      this.minute = minute;
     }
     let reply = this.replies.get(key);
     if (!reply) {

@@ -66,7 +66,7 @@ export const historySchema = z.strictObject({
         ]),
       ),
       model_version: z.string(),
-      in_sample: z.boolean().describe('It was made afterwards by a model that had learnt from its outcome.'),
+      in_sample: z.boolean().describe('It was made afterwards by a model that had trained on its outcome.'),
       data_kind: dataKind,
     }),
   ),

@@ -11,7 +11,8 @@ const SECONDS = 3;
 const ROUNDS = 3;
 
 const BARE = `
-  const [headers, body] = [JSON.parse(process.argv[1]), process.argv[2]];
+const headers = JSON.parse(process.argv[1]);
+const body = process.argv[2];
   const server = require('node:http').createServer((_, response) => response.writeHead(200, headers).end(body));
   server.listen(0, '127.0.0.1', () => console.log('"url":"http://127.0.0.1:' + server.address().port + '"'));`;
 
@@ -46,7 +47,8 @@ export const api: Benchmark = {
       }
       const medians = [...rates.values()].map(median);
       const rows = [...servers].map(async ([name, { pid }], index) => {
-        const [rate = 0, baseline = 1] = [medians[index], medians.at(-1)];
+        const rate = medians[index] ?? 0;
+        const baseline = medians.at(-1) ?? 1;
         return [name, rate.toFixed(0), (rate / baseline).toFixed(2), (await peakMegabytes(pid)).toFixed(0)];
       });
       const table = textTable(['server', 'requests/s', 'x bare', 'peak MB'], await Promise.all(rows));

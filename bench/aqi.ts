@@ -17,7 +17,8 @@ import {
   total,
 } from './measure.ts';
 
-const [LOCATIONS, HOURS] = [63, 4 * 8766];
+const LOCATIONS = 63;
+const HOURS = 4 * 8766;
 const JOBS = ['aq-dim-locations', 'aq-clean-hourly', 'aq-components-hourly', 'aq-index-hourly', 'aq-daily-gold'];
 
 const BASELINE = `
@@ -48,9 +49,14 @@ async function simulateRawTable(path: string): Promise<void> {
   ]);
   const values: Record<string, string> = {
     ...Object.fromEntries(readings),
-    ...{ location_id: "'city-' || place", latitude: '8 + place / 5', longitude: '105' },
-    ...{ ts: 'to_timestamp(1640995200 + 3600 * hour)', source: "'open-meteo'", data_kind: "'simulated'" },
-    ...{ run_id: "'bench'", ingested_at: 'now()' },
+    location_id: "'city-' || place",
+    latitude: '8 + place / 5',
+    longitude: '105',
+    ts: 'to_timestamp(1640995200 + 3600 * hour)',
+    source: "'open-meteo'",
+    data_kind: "'simulated'",
+    run_id: "'bench'",
+    ingested_at: 'now()',
   };
   const columns = mapValues(openMeteoRaw.columns, (type, name) => cast(values[name] ?? 'NULL', type));
   const rows = `SELECT ${selectList(columns)} FROM range(${LOCATIONS}) AS places(place), range(${HOURS}) AS hours(hour)`;

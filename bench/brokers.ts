@@ -31,11 +31,9 @@ function jarsOf(name: string): string {
 /** `ready` is its address, then with `secure` that for SASL over TLS and its certificate's file. A folder in use restarts it. */
 export async function startKafka(folder: string, { secure = false, ports = [] as number[] } = {}): Promise<Background> {
   const java = ['-Xmx1g', '-XX:TieredStopAtLevel=1', '-cp', `${jarsOf('kafka')}/*`];
-  const [settings, keys, certificate] = [
-    join(folder, 'server.properties'),
-    join(folder, 'keys.p12'),
-    join(folder, 'ca.pem'),
-  ];
+  const settings = join(folder, 'server.properties');
+  const keys = join(folder, 'keys.p12');
+  const certificate = join(folder, 'ca.pem');
   while (ports.length < 3) ports.push(await freePort());
   const [plain, tls, controller] = ports.map((port) => `127.0.0.1:${port}`) as [string, string, string];
   if (!existsSync(settings)) {
@@ -109,7 +107,8 @@ const OPENED = [
 /** `ready[0]` is its address. */
 export async function startCassandra(folder: string): Promise<Background> {
   const jars = jarsOf('cassandra');
-  const [port, storagePort] = [await freePort(), await freePort()];
+  const port = await freePort();
+  const storagePort = await freePort();
   const settings = {
     cluster_name: 'ais',
     partitioner: 'org.apache.cassandra.dht.Murmur3Partitioner',

@@ -31,12 +31,14 @@ export class Cities {
 
   /** Writes the hours from `first` to `last` as files, and returns each city's command that imports them. */
   async imports(folder: string, last: Date, first: Date = new Date(0)): Promise<string[][]> {
-    const [from, before] = [first.toISOString().slice(0, 13), addHours(last, 1).toISOString().slice(0, 13)];
+    const from = first.toISOString().slice(0, 13);
+    const before = addHours(last, 1).toISOString().slice(0, 13);
     const commands: string[][] = [];
     for (const [city, { id }] of this.locations.entries()) {
       const paths: string[] = [];
       for (const [index, [header, ...lines]] of this.files[city]?.entries() ?? []) {
-        const [path, own] = [join(folder, `${id}-${index}.csv`), lines.filter((line) => line >= from && line < before)];
+        const path = join(folder, `${id}-${index}.csv`);
+        const own = lines.filter((line) => line >= from && line < before);
         if (own.length === 0) continue;
         await writeFile(path, [header, ...own].join('\n'));
         paths.push(path);

@@ -19,7 +19,8 @@ export const growth: Benchmark = {
   slow: true,
   async run(folder) {
     const hours = new SimulatedHours();
-    const [young, old] = [join(folder, 'young'), join(folder, 'old')];
+    const young = join(folder, 'young');
+    const old = join(folder, 'old');
     const sizes = await age(hours, old, young);
     const sites = [
       { site: young, done: 9, cycles: [] as Seconds[] },

@@ -11,7 +11,8 @@ import { startInBackground } from './background.ts';
 import { startKafka } from './brokers.ts';
 import { AIS, type Benchmark, peakMegabytes } from './measure.ts';
 
-const [BATCH, CONNECTIONS] = [500, 8];
+const BATCH = 500;
+const CONNECTIONS = 8;
 const SIZES = [50_000, 500_000];
 const KEY = 'only-for-benchmarks';
 
@@ -28,7 +29,8 @@ export const paymentsApi: Benchmark = {
     );
     const publisher = new Publisher(parseConfig(config).kafka, {});
     const post = async (events: readonly object[]): Promise<void> => {
-      const [body, timestamp] = [JSON.stringify(events), String(Math.floor(Date.now() / 1000))];
+      const body = JSON.stringify(events);
+      const timestamp = String(Math.floor(Date.now() / 1000));
       const headers = { 'x-timestamp': timestamp, 'x-signature': signatureOf(KEY, timestamp, '/ingest', body) };
       const reply = await fetch(`${api.ready[0]}/ingest`, { method: 'POST', body, headers });
       const text = await reply.text();
@@ -51,7 +53,8 @@ export const paymentsApi: Benchmark = {
           await mapConcurrently(batches, send, CONNECTIONS);
           return (1000 * events) / (performance.now() - started);
         };
-        const [ours, bare] = [await rateOf(post), await rateOf(publish)];
+        const ours = await rateOf(post);
+        const bare = await rateOf(publish);
         const whole = [events, ours, bare, await peakMegabytes(api.pid)].map((value) => value.toFixed(0));
         if (seed > 0) rows.push([...whole, (ours / bare).toFixed(2)]);
       }

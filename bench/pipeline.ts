@@ -43,7 +43,8 @@ export const pipeline: Benchmark = {
 };
 
 export async function inputFiles(folder: string): Promise<{ files: string[]; title: string }> {
-  const [airNow, weather] = [realData('airnow'), realData('hourly/hanoi-weather.csv')];
+  const airNow = realData('airnow');
+  const weather = realData('hourly/hanoi-weather.csv');
   if (airNow && weather) {
     const names = (await readdir(airNow)).filter((name) => name.startsWith('Hanoi_'));
     return { files: [...names.map((name) => join(airNow, name)), weather], title: 'real data: Hanoi, 2016 to 2020' };

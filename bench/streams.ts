@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { messageFor } from '../api/payments/ingest.ts';
 import { parseConfig } from '../config/load.ts';
 import { generatePayments } from '../jobs/payments/generate.ts';
-import { type Outgoing, Publisher } from '../lakehouse/kafka/publisher.ts';
+import { type OutgoingMessage, Publisher } from '../lakehouse/kafka/publisher.ts';
 import { textTable } from '../support/text.ts';
 import { startCassandra, startKafka } from './brokers.ts';
 import { AIS, type Benchmark, measureNode, measureScript, queryNumber } from './measure.ts';
@@ -25,7 +25,7 @@ interface Stream {
   readonly job: string;
   readonly topic: string;
   readonly table: string;
-  messages(count: number): Iterable<Outgoing>;
+  messages(count: number): Iterable<OutgoingMessage>;
 }
 
 const readings: Stream = {
@@ -35,7 +35,8 @@ const readings: Stream = {
   *messages(count) {
     const same = { location_id: 'hanoi', parameter: 'pm25', source: 'bench', unit: 'ug/m3', data_kind: 'simulated' };
     for (let index = 0; index < count; index++) {
-      const [station_id, hour] = [`s${index % 500}`, new Date(Date.UTC(2024, 0, 1, Math.floor(index / 500)))];
+      const station_id = `s${index % 500}`;
+      const hour = new Date(Date.UTC(2024, 0, 1, Math.floor(index / 500)));
       yield { key: station_id, value: JSON.stringify({ ...same, station_id, hour, value: (index % 997) / 10 }) };
     }
   },
@@ -87,8 +88,8 @@ function benchmarkOf(name: string, stream: Stream, usesCassandra: boolean): Benc
   };
 }
 
-async function publishAll(publisher: Publisher, topic: string, messages: Iterable<Outgoing>): Promise<void> {
-  const batch: Outgoing[] = [];
+async function publishAll(publisher: Publisher, topic: string, messages: Iterable<OutgoingMessage>): Promise<void> {
+  const batch: OutgoingMessage[] = [];
   for (const message of messages) if (batch.push(message) === 20_000) await publisher.send(topic, batch.splice(0));
   await publisher.send(topic, batch).finally(() => publisher.close());
 }

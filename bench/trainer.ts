@@ -36,10 +36,8 @@ export const trainer: Benchmark = {
       loadHours(context, defaultLocation, chosenFeatures(config)),
     );
     const cut = Math.floor(0.8 * dataset.hours.length);
-    const [train, test] = [
-      sampleOf(dataset, 24, (_, row) => row < cut - 24),
-      sampleOf(dataset, 24, (_, row) => row >= cut),
-    ];
+    const train = sampleOf(dataset, 24, (_, row) => row < cut - 24);
+    const test = sampleOf(dataset, 24, (_, row) => row >= cut);
 
     const rows = Object.entries({ 'ours: 15 leaves, subsampled': TREES, 'plain: 31 leaves': DEFAULT_BOOSTING }).map(
       ([name, settings]) => {

@@ -24,10 +24,8 @@ const BASELINE = `
 export const trajectories: Benchmark = {
   name: 'trajectories',
   async run(folder) {
-    const [latitudes, longitudes] = [
-      axisAround(defaultLocation.latitude, 15, 0.25),
-      axisAround(defaultLocation.longitude, 15, 0.25),
-    ];
+    const latitudes = axisAround(defaultLocation.latitude, 15, 0.25);
+    const longitudes = axisAround(defaultLocation.longitude, 15, 0.25);
     const files = Array.from({ length: 12 }, (_, month) => {
       const path = join(folder, `winds-${month}.arl`);
       const from = addHours(new Date(Date.UTC(2023, month)), month === 0 ? -72 : 0);

@@ -64,7 +64,8 @@ export function boundsOf({ bounds, latitude, longitude }: Location): Bounds {
 }
 
 export function regionOf({ region, latitude, longitude }: Location): Bounds {
-  const [north, east] = [Math.round(latitude), Math.round(longitude)];
+  const north = Math.round(latitude);
+  const east = Math.round(longitude);
   return (
     region ?? {
       west: withinHalfTurn(east - REGION_REACH.longitude),

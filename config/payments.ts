@@ -26,7 +26,7 @@ export const paymentsSchema = section({
     .int()
     .min(0)
     .default(7)
-    .describe('When a payment counts as sound, and a chargeback without a time as reported.'),
+    .describe('When a payment counts as legitimate, and a chargeback without a time as reported.'),
   high_risk_score: z.number().min(0).max(1).default(0.5).describe('From what score a payment counts as high risk.'),
   max_high_risk_share: z
     .number()

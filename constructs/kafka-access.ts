@@ -29,7 +29,8 @@ export class KafkaAccess extends Construct {
       });
     }
     for (const user of new Set([...writers, ...readers])) {
-      const [writes, reads] = [writers.includes(user), readers.includes(user)];
+      const writes = writers.includes(user);
+      const reads = readers.includes(user);
       const acls = topics.flatMap((name) => [
         {
           resource: { type: 'topic', name, patternType: 'literal' },

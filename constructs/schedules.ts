@@ -14,7 +14,8 @@ export class Schedules extends Construct {
   constructor(scope: Construct, id: string, { config, jobs }: SchedulesProps) {
     super(scope, id);
     for (const job of jobs.filter((each) => isDeployed(config, each))) {
-      const [rules, schedule] = [job.workload?.rights, scheduleOf(config, job)];
+      const rules = job.workload?.rights;
+      const schedule = scheduleOf(config, job);
       if (rules) new Account(this, `${job.name}-account`, { config, name: workloadName(job), rules });
       if (job.workload?.continuous) new Workload(this, job.name, { config, job });
       else if (schedule && config.orchestrator === 'cron') new Workload(this, job.name, { config, job, schedule });

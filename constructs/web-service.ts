@@ -31,7 +31,13 @@ export class WebService extends Construct {
     new Account(this, 'account', { config, name });
     const port = k8s.IntOrString.fromString('http');
     const template = podTemplate(config, {
-      ...{ name, image: 'api', account: name, args: [command], resources, warehouse: 'read', secrets },
+      name,
+      image: 'api',
+      account: name,
+      args: [command],
+      resources,
+      warehouse: 'read',
+      secrets,
       annotations: configChecksum(config),
       container: {
         ports: [{ name: 'http', containerPort: API_PORT }],

@@ -18,7 +18,7 @@ function stepNamed(name: string): Job {
 
 export const buildJob = defineJob({
   name: 'build',
-  summary: 'bring all silver and gold tables up to date, recomputing only what changed',
+  summary: 'bring all silver and gold tables up to date, incrementally: only what changed is recomputed',
   flags: {
     ...tableJobFlags,
     ...featureFlags,
@@ -37,7 +37,8 @@ export const buildJob = defineJob({
     );
     // Its splits move with every hour, so its cost grows with the history.
     const { loadProgress } = await import('./framework/table-job/progress.ts');
-    const waits = hourly && (await loadProgress(trainingDatasetJob.declaration, context, flags.location)).isAsDeclared;
+    const waits =
+      hourly && (await loadProgress(trainingDatasetJob.declaration, context, flags.location)).hasCurrentDefinition;
     await runSteps(waits ? steps.filter((job) => job !== trainingDatasetJob) : steps, context, flags);
     if (!upTo && pipeline !== 'payments') {
       await (await import('./air/forecast/production-features.ts')).buildProductionFeatures(context, flags);

@@ -10,7 +10,7 @@ import { count, textTable } from '../support/text.ts';
 import { earliest, startOfHour } from '../support/time.ts';
 import type { DataKind } from '../tables/air-quality.ts';
 import { setAsideRows } from '../tables/ingest.ts';
-import { admit } from './air/sources/gridded-files.ts';
+import { storeRawFile } from './air/sources/gridded-files.ts';
 import { BronzeBatch, type Values } from './framework/bronze/bronze-batch.ts';
 import type { Reason } from './framework/bronze/set-aside.ts';
 import type { Context } from './framework/contract/context.ts';
@@ -28,7 +28,7 @@ import { tokenKeyOf } from './payments/token-key.ts';
 
 type ImportFlags = FlagValues<typeof importFlags>;
 
-/** Sound files have these. Any other reason may mean that a file is misread, so it is shown with an example. */
+/** Good files have these. Any other reason may mean that a file is misread, so it is shown with an example. */
 const ROUTINE: readonly Reason[] = [
   'missing',
   'failed_quality_control',
@@ -47,7 +47,7 @@ export async function importFiles(context: Context, flags: ImportFlags, paths: r
   for (const path of paths) {
     log.progress(`Reading ${path}`);
     try {
-      const stored = await admit(context, {
+      const stored = await storeRawFile(context, {
         path,
         name: basename(path),
         location: currentLocation(config),
@@ -95,7 +95,8 @@ async function readContent(
   path: string,
 ): Promise<{ file: ReadFile; content: FileContent }> {
   const text = await readText(path, flags.encoding);
-  const [location, now] = [currentLocation(context.config), new Date()];
+  const location = currentLocation(context.config);
+  const now = new Date();
   const savedAt = earliest(flags.issuedAt ?? (await stat(path)).mtime, now);
   if (/^\s*(\{|\[\s*\{)/.test(text)) {
     const { format, content } = readJson(text, jsonFormats, {

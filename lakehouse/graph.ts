@@ -20,13 +20,13 @@ async function withLinks(engine: Engine, edges: string, use: (links: string) => 
 }
 
 async function replace(engine: Engine, old: Staged, sql: string): Promise<Staged> {
-  return engine.hold(sql).finally(old.release);
+  return engine.materialize(sql).finally(old.release);
 }
 
 /** `id` and `component`, which is the least id that it is connected to. */
 export function connectedComponents(engine: Engine, edges: string): Promise<Staged> {
   return withLinks(engine, edges, async (links) => {
-    let labels = await engine.hold(`SELECT dst AS id, min(src) AS component FROM ${links} GROUP BY dst`);
+    let labels = await engine.materialize(`SELECT dst AS id, min(src) AS component FROM ${links} GROUP BY dst`);
     for (let changed = 1; changed > 0; ) {
       // Each label's own vertex learns the least label next to any that bears it, and passes it on. Long chains then halve.
       labels = await replace(
@@ -51,7 +51,9 @@ export function connectedComponents(engine: Engine, edges: string): Promise<Stag
 /** `id` and `rank`, whose mean is 1. Sums are of whole numbers, so that their order does not show. */
 export function pageRank(engine: Engine, edges: string): Promise<Staged> {
   return withLinks(engine, edges, async (links) => {
-    let ranks = await engine.hold(`SELECT src AS id, 1e0 AS rank, 1e0 AS previous FROM ${links} WHERE src = dst`);
+    let ranks = await engine.materialize(
+      `SELECT src AS id, 1e0 AS rank, 1e0 AS previous FROM ${links} WHERE src = dst`,
+    );
     let weight = 1;
     for (let round = 1; round <= PAGERANK_ROUNDS; round++) {
       if (round > 1) weight = 1 / (1 - (DAMPING ** 2 * weight) / (round === 2 ? 2 : 4));
@@ -76,7 +78,7 @@ export async function triangleCounts(engine: Engine, edges: string): Promise<Sta
     SELECT src, dst FROM ${bothWays(edges)} AS ends JOIN ${degreesOf(edges)} AS low ON low.id = src JOIN ${degreesOf(edges)} AS high ON high.id = dst
     WHERE low.degree < high.degree OR (low.degree = high.degree AND src < dst)`;
   return engine.stage(upward, (up) =>
-    engine.hold(`
+    engine.materialize(`
       SELECT CASE corner WHEN 0 THEN a WHEN 1 THEN b ELSE c END AS id, count(*) AS triangles FROM (
         SELECT one.src AS a, one.dst AS b, two.dst AS c
         FROM ${up} AS one JOIN ${up} AS two ON two.src = one.dst JOIN ${up} AS three ON three.src = one.src AND three.dst = two.dst

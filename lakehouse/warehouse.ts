@@ -36,13 +36,13 @@ export class Warehouse {
     return table;
   }
 
-  /** Like `load`, after making the table fit to write: creating it, or adding the columns that it lacks. */
+  /** Like `load`, after creating the table, or evolving its schema with the columns that it lacks. */
   ensure(definition: TableDefinition): Promise<Table> {
-    return retryOnConflict(async () => this.fit(definition, await this.load(definition)));
+    return retryOnConflict(async () => this.createOrEvolve(definition, await this.load(definition)));
   }
 
   /** Like `ensure` for a table that is already loaded. Throws `CommitConflict` when another writer came first. */
-  async fit(definition: TableDefinition, found: Table | undefined): Promise<Table> {
+  async createOrEvolve(definition: TableDefinition, found: Table | undefined): Promise<Table> {
     const table = found && (await relocate(found));
     if (!table) {
       const created = await this.catalog.create(this.nameOf(definition), newTable(definition));

@@ -68,7 +68,7 @@ export async function checkRows(engine: Engine, definition: TableDefinition, sou
     ...Object.fromEntries(required.map((name) => [name, `count(*) - count(${identifier(name)})`])),
   });
   const refuse = (rows: number, fault: string): AisError =>
-    new AisError(`Nothing was written to ${definition.name}, because ${count(rows, 'row')} ${fault}; mend the input.`);
+    new AisError(`Nothing was written to ${definition.name}, because ${count(rows, 'row')} ${fault}; fix the input.`);
   for (const [column, rows] of Object.entries(nulls)) if (rows > 0) throw refuse(rows, `had no ${column}`);
   if (repeated) throw refuse(repeated, `repeated a key (${definition.key.join(', ')})`);
   return within;
@@ -97,7 +97,8 @@ function changesSql({ definition, table }: WriteTarget, source: string, stored: 
   const { columns, key, lineage = [] } = definition;
   const keepValues = options.mode === 'merge' && options.keepValues;
   const newValue = (name: string): string => {
-    const [given, old] = [`given.${identifier(name)}`, `old.${identifier(name)}`];
+    const given = `given.${identifier(name)}`;
+    const old = `old.${identifier(name)}`;
     // A column that someone else added to the table keeps its value.
     if (!(name in columns)) return old;
     return keepValues || key.includes(name) ? `coalesce(${given}, ${old})` : given;

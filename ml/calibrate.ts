@@ -2,13 +2,18 @@ import { type Calibration, LEVELS, scaleInputs, scalesOf } from './intervals.ts'
 import { type Matrix, mean, quantiles } from './matrix.ts';
 import { trainRidge } from './ridge.ts';
 
-/** `clues` are inputs that say how hard a row is to forecast. */
-export function calibrate(forecast: Float64Array, actual: Float64Array, clues: Matrix, logOffset: number): Calibration {
+/** `scaleFeatures` are inputs that say how hard a row is to forecast. */
+export function calibrate(
+  forecast: Float64Array,
+  actual: Float64Array,
+  scaleFeatures: Matrix,
+  logOffset: number,
+): Calibration {
   const errors = actual.map((value, row) => Math.log((value + logOffset) / (forecast[row]! + logOffset)));
   const sizes = errors.map(Math.abs);
-  const scale = trainRidge({ inputs: scaleInputs(forecast, clues, logOffset), target: sizes }, 0.1);
+  const scale = trainRidge({ inputs: scaleInputs(forecast, scaleFeatures, logOffset), target: sizes }, 0.1);
   const partial = { logOffset, scale, minScale: Math.max(1e-6, mean(sizes) / 2) };
-  const scales = scalesOf(partial, forecast, clues);
+  const scales = scalesOf(partial, forecast, scaleFeatures);
   return {
     ...partial,
     quantiles: quantiles(

@@ -16,7 +16,8 @@ export function fitClassifier(
   recipe: ClassifierRecipe,
 ): { onnx: Uint8Array; importance: number[] } {
   const graph = new Graph();
-  const [inputs, count] = [graph.cast(INPUT, DOUBLE), examples.inputs.length];
+  const inputs = graph.cast(INPUT, DOUBLE);
+  const count = examples.inputs.length;
   if ('boosting' in recipe) {
     const forest = trainForest(examples, recipe.boosting);
     const chance = graph.op('Min', [

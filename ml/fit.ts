@@ -15,9 +15,9 @@ import { seededRandom } from './random.ts';
 /** The share of training rows that lose each optional source, so that the model can do without it. */
 const OUTAGE_SHARE = 0.1;
 /** The folds only size the model and sample its errors, so they take steps this many times longer, and as many times fewer. */
-const HASTE = 2.5;
+const FOLD_SPEEDUP = 2.5;
 /** Twice the examples bear more trees than the folds stopped at. */
-const GROWTH = 1.25;
+const REFIT_TREE_FACTOR = 1.25;
 
 export interface FitTask {
   /** In time order. */
@@ -55,18 +55,20 @@ export async function fitModel({
     const random = seededRandom(seed + source + 1);
     return { inputs, rows: [...examples.target.keys()].filter(() => random() < OUTAGE_SHARE) };
   });
-  const all = { ...examples, inputs: blanked(examples.inputs, outages) };
+  const all = { ...examples, inputs: masked(examples.inputs, outages) };
   const recipes = members.map((recipe) => withBoosting(recipe, () => ({ seed })));
 
   const heldOut = { complete: new Float64Array(length), degraded: new Float64Array(length) };
   const folds = twoFolds(length, validationFrom).map(({ learn, holdOut }): Member[] => {
-    const [train, held] = [pickExamples(all, learn), pickExamples(examples, holdOut)];
-    const blend = recipes.map((recipe) => trainMember(withBoosting(recipe, hasty), grow, train, held));
-    const bare = blanked(
+    const train = pickExamples(all, learn);
+    const held = pickExamples(examples, holdOut);
+    const blend = recipes.map((recipe) => trainMember(withBoosting(recipe, fasterSchedule), grow, train, held));
+    const withoutSources = masked(
       held.inputs,
       optionalSources.map((inputs) => ({ inputs, rows: [...holdOut.keys()] })),
     );
-    const [complete, degraded] = [predictBlend(blend, held.inputs), predictBlend(blend, bare)];
+    const complete = predictBlend(blend, held.inputs);
+    const degraded = predictBlend(blend, withoutSources);
     holdOut.forEach((row, index) => {
       heldOut.complete[row] = complete[index]!;
       heldOut.degraded[row] = degraded[index]!;
@@ -79,7 +81,9 @@ export async function fitModel({
       .map((blend) => blend[member]!.model)
       .map((model) => ('trees' in model ? model.trees.length : 0));
     return trainMember(
-      withBoosting(recipe, ({ trees }) => ({ trees: Math.min(trees, Math.round(HASTE * GROWTH * mean(sizes))) })),
+      withBoosting(recipe, ({ trees }) => ({
+        trees: Math.min(trees, Math.round(FOLD_SPEEDUP * REFIT_TREE_FACTOR * mean(sizes))),
+      })),
       grow,
       all,
     );
@@ -90,10 +94,10 @@ export async function fitModel({
 
 type Adjustment = (settings: BoostingSettings) => Partial<BoostingSettings>;
 
-const hasty: Adjustment = ({ trees, learningRate, patience }) => ({
-  trees: Math.ceil(trees / HASTE),
-  learningRate: learningRate * HASTE,
-  patience: Math.ceil(patience / HASTE),
+const fasterSchedule: Adjustment = ({ trees, learningRate, patience }) => ({
+  trees: Math.ceil(trees / FOLD_SPEEDUP),
+  learningRate: learningRate * FOLD_SPEEDUP,
+  patience: Math.ceil(patience / FOLD_SPEEDUP),
 });
 
 function withBoosting(recipe: MemberRecipe, adjust: Adjustment): MemberRecipe {
@@ -102,7 +106,7 @@ function withBoosting(recipe: MemberRecipe, adjust: Adjustment): MemberRecipe {
   return { ...recipe, learner: { boosting: { ...settings, ...adjust(settings) } } };
 }
 
-function blanked(inputs: Matrix, outages: readonly { inputs: readonly number[]; rows: readonly number[] }[]): Matrix {
+function masked(inputs: Matrix, outages: readonly { inputs: readonly number[]; rows: readonly number[] }[]): Matrix {
   return inputs.map((values, input) => {
     const outage = outages.find((each) => each.inputs.includes(input));
     if (!outage) return values;

@@ -1,5 +1,5 @@
 const BLOCK_ROWS = 14 * 24;
-/** Neighbouring rows share their outcomes, so those this close to a held-out row are not learnt from. */
+/** Neighbouring rows share their outcomes, so those this close to a held-out row are not trained on. */
 const GAP_ROWS = 24;
 
 export interface Fold {

@@ -10,65 +10,72 @@ export const LEVELS = Array.from({ length: STEPS }, (_, step) => (step + 0.5) / 
 
 export interface Calibration {
   readonly logOffset: number;
-  /** Predicts the size of the error from the forecast and then the clues. */
+  /** Predicts the size of the error from the forecast and then the `scaleFeatures`. */
   readonly scale: LinearModel;
   readonly minScale: number;
   /** Of the errors over their expected size. */
   readonly quantiles: readonly number[];
 }
 
-/** What may come of one forecast. `stretch` widens or narrows it. */
+/** What may come of one forecast. `widthFactor` widens or narrows it. */
 export interface Distribution {
   /** The value that the outcome stays under with this probability; never negative. */
-  quantile(probability: number, stretch: number): number;
-  probabilityOfReaching(value: number, stretch: number): number;
+  quantile(probability: number, widthFactor: number): number;
+  probabilityOfReaching(value: number, widthFactor: number): number;
   /** The size of the error over the size that was expected; 1 on average while the calibration holds. */
-  surprise(outcome: number): number;
+  normalizedError(outcome: number): number;
 }
 
-export function distributionsOf(calibration: Calibration, forecast: Float64Array, clues: Matrix): Distribution[] {
+export function distributionsOf(
+  calibration: Calibration,
+  forecast: Float64Array,
+  scaleFeatures: Matrix,
+): Distribution[] {
   const { logOffset, quantiles: table } = calibration;
   const usualSize = Math.max(1e-6, mean(table.map(Math.abs)));
-  return Array.from(scalesOf(calibration, forecast, clues), (scale, row) => {
+  return Array.from(scalesOf(calibration, forecast, scaleFeatures), (scale, row) => {
     const center = forecast[row]! + logOffset;
     const errorAt = (value: number): number => Math.log((value + logOffset) / center) / scale;
     return {
-      quantile: (probability, stretch) =>
-        Math.max(0, center * Math.exp(stretch * scale * interpolate(LEVELS, table, probability)) - logOffset),
-      probabilityOfReaching: (value, stretch) => 1 - interpolate(table, LEVELS, errorAt(value) / stretch),
-      surprise: (outcome) => Math.abs(errorAt(outcome)) / usualSize,
+      quantile: (probability, widthFactor) =>
+        Math.max(0, center * Math.exp(widthFactor * scale * interpolate(LEVELS, table, probability)) - logOffset),
+      probabilityOfReaching: (value, widthFactor) => 1 - interpolate(table, LEVELS, errorAt(value) / widthFactor),
+      normalizedError: (outcome) => Math.abs(errorAt(outcome)) / usualSize,
     };
   });
 }
 
 /**
- * For each of the rising `times`, how much to stretch a distribution: the mean surprise that had become known within
+ * For each of the rising `times`, how much to widen a distribution: the mean normalized error that had become known within
  * the `window` before it, drawn towards 1 as if `prior` more outcomes had been just as expected.
  */
-export function stretchesAt(
+export function widthFactorsAt(
   times: readonly number[],
-  surprises: readonly { knownAt: number; size: number }[],
+  normalizedErrors: readonly { knownAt: number; size: number }[],
   window: number,
   prior: number,
 ): number[] {
-  let [first, end, sum] = [0, 0, 0];
+  let first = 0;
+  let end = 0;
+  let sum = 0;
   return times.map((time) => {
-    while (end < surprises.length && surprises[end]!.knownAt <= time) sum += surprises[end++]!.size;
-    while (first < end && surprises[first]!.knownAt <= time - window) sum -= surprises[first++]!.size;
+    while (end < normalizedErrors.length && normalizedErrors[end]!.knownAt <= time)
+      sum += normalizedErrors[end++]!.size;
+    while (first < end && normalizedErrors[first]!.knownAt <= time - window) sum -= normalizedErrors[first++]!.size;
     return (sum + prior) / (end - first + prior);
   });
 }
 
-export function scaleInputs(forecast: Float64Array, clues: Matrix, logOffset: number): Matrix {
-  return [Float32Array.from(forecast, (value) => Math.log(value + logOffset)), ...clues];
+export function scaleInputs(forecast: Float64Array, scaleFeatures: Matrix, logOffset: number): Matrix {
+  return [Float32Array.from(forecast, (value) => Math.log(value + logOffset)), ...scaleFeatures];
 }
 
 export function scalesOf(
   { scale, minScale, logOffset }: Omit<Calibration, 'quantiles'>,
   forecast: Float64Array,
-  clues: Matrix,
+  scaleFeatures: Matrix,
 ): Float64Array {
-  return predictLinear(scale, scaleInputs(forecast, clues, logOffset)).map((size) => Math.max(minScale, size));
+  return predictLinear(scale, scaleInputs(forecast, scaleFeatures, logOffset)).map((size) => Math.max(minScale, size));
 }
 
 /** Linear between the points of a rising curve, and flat beyond its ends. */

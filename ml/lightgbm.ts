@@ -61,7 +61,8 @@ export function lightGbmTrainer(path: string): ForestTrainer {
       bagging_fraction=${settings.rowShare} bagging_freq=1`.replace(/\s+/g, ' ');
     const cleanUps: (() => void)[] = [];
     const datasetOf = ({ inputs, target }: Examples, reference: unknown): unknown => {
-      const [rows, handle] = [rowCount(inputs), [null]];
+      const rows = rowCount(inputs);
+      const handle = [null];
       const data = new Float32Array(rows * inputs.length);
       for (const [column, values] of inputs.entries()) data.set(values, column * rows);
       createDataset(data, FLOAT32, rows, inputs.length, COLUMN_MAJOR, parameters, reference, handle);
@@ -70,14 +71,16 @@ export function lightGbmTrainer(path: string): ForestTrainer {
       return handle[0];
     };
     try {
-      const [data, handle] = [datasetOf(train, null), [null]];
+      const data = datasetOf(train, null);
+      const handle = [null];
       const heldOut = validation && datasetOf(validation, data);
       createBooster(data, parameters, handle);
       const [booster] = handle;
       cleanUps.unshift(() => freeBooster(booster));
       if (heldOut) addValidation(booster, heldOut);
 
-      const [flag, error] = [new Int32Array(1), new Float64Array(1)];
+      const flag = new Int32Array(1);
+      const error = new Float64Array(1);
       let best = { trees: 0, error: Number.POSITIVE_INFINITY };
       for (let trees = 1; trees <= Math.max(1, settings.trees) && trees - best.trees <= settings.patience; trees++) {
         addTree(booster, flag);

@@ -19,10 +19,8 @@ export function trainLogistic({ inputs, target }: Examples, { strength, l1Share 
     const center = mean(present);
     const centred = Float64Array.from(values, (value) => (Number.isNaN(value) ? 0 : value - center));
     const scale = Math.sqrt(mean(centred.map((value) => value * value)));
-    const [low, high] = [
-      present.reduce((a, b) => Math.min(a, b), center),
-      present.reduce((a, b) => Math.max(a, b), center),
-    ];
+    const low = present.reduce((a, b) => Math.min(a, b), center);
+    const high = present.reduce((a, b) => Math.max(a, b), center);
     return scale > 1e-9
       ? { input, center, low, high, scale, weight: 0, values: centred.map((value) => value / scale) }
       : [];
@@ -40,7 +38,8 @@ export function trainLogistic({ inputs, target }: Examples, { strength, l1Share 
       for (const column of [intercept, ...columns]) {
         const { values } = column;
         const penalty = column === intercept ? 0 : strength;
-        let [slope, bend] = [0, 0];
+        let slope = 0;
+        let bend = 0;
         for (let row = 0; row < rows; row++) {
           slope += values[row]! * residuals[row]!;
           bend += curvature[row]! * values[row]! ** 2;

@@ -6,9 +6,13 @@ export interface Ranking {
 /** How well scores put the rows whose label is 1 first. Equal scores are one step. It is NaN without both labels. */
 export function rankingOf(scores: ArrayLike<number>, labels: ArrayLike<number>): Ranking {
   const order = Array.from(scores, (_, row) => row).sort((a, b) => scores[b]! - scores[a]!);
-  let [positives, negatives, area, precision] = [0, 0, 0, 0];
+  let positives = 0;
+  let negatives = 0;
+  let area = 0;
+  let precision = 0;
   for (let at = 0; at < order.length; ) {
-    const [first, before] = [at, positives];
+    const first = at;
+    const before = positives;
     do positives += labels[order[at++]!]!;
     while (at < order.length && scores[order[at]!] === scores[order[first]!]);
     const misses = at - first - (positives - before);

@@ -25,7 +25,10 @@ function standardised(
   values: Float32Array,
   input: number,
 ): { term: Omit<Term, 'weight'>; deviation: number; scores: Float64Array } | undefined {
-  let [count, sum, low, high] = [0, 0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  let count = 0;
+  let sum = 0;
+  let low = Number.POSITIVE_INFINITY;
+  let high = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < values.length; row++) {
     const value = values[row]!;
     if (Number.isNaN(value)) continue;

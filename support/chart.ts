@@ -45,14 +45,12 @@ export function lineChart({ title, width, height, series, maxStep, ticks }: Char
   const all = series.flatMap(({ points }) => points);
   const largest = (read: (point: Point) => number): number =>
     all.reduce((most, point) => Math.max(most, read(point)), Number.NEGATIVE_INFINITY);
-  const [first, last, highest] = [
-    -largest(({ x }) => -x),
-    largest(({ x }) => x),
-    Math.max(
-      1,
-      largest(({ y }) => y),
-    ),
-  ];
+  const first = -largest(({ x }) => -x);
+  const last = largest(({ x }) => x);
+  const highest = Math.max(
+    1,
+    largest(({ y }) => y),
+  );
   const magnitude = 10 ** Math.floor(Math.log10(highest / 5));
   const step = magnitude * ([1, 2, 5].find((factor) => factor * magnitude * 5 >= highest) ?? 10);
   const levels = Array.from({ length: Math.ceil(highest / step) + 1 }, (_, index) =>

@@ -14,7 +14,7 @@ export function parseJson(text: string): unknown {
     json = JSON.parse(text);
   } catch (error) {
     throw new AisError(
-      `it is not whole JSON (${messageOf(error).replace(/\s+/g, ' ').slice(0, 120)}); mend it or download it again`,
+      `it is not valid JSON (${messageOf(error).replace(/\s+/g, ' ').slice(0, 120)}); fix it or download it again`,
     );
   }
   if (isTooDeep(json, MAX_LEVELS)) throw new AisError(`it nests over ${MAX_LEVELS} levels deep; check the path`);

@@ -92,5 +92,6 @@ export function span(ranges: readonly TimeRange[]): TimeRange | undefined {
 
 export function describeAge(minutes: number): string {
   const hours = Math.floor(minutes / 60);
-  return hours < 10 ? `${minutes} minutes` : hours < 72 ? `${hours} hours` : `${Math.floor(hours / 24)} days`;
+  if (hours < 10) return `${minutes} minutes`;
+  return hours < 72 ? `${hours} hours` : `${Math.floor(hours / 24)} days`;
 }

@@ -15,7 +15,7 @@ export const modelColumns = {
 } as const;
 
 /** What a registry adds to a model. */
-export const pointerColumns = {
+export const registryColumns = {
   status: 'string',
   promoted_at: 'timestamp',
   promoted_by: 'string',
@@ -64,7 +64,7 @@ export const modelRegistry = defineTable({
     mae: 'double',
     rmse: 'double',
     mape: 'double?',
-    ...pointerColumns,
+    ...registryColumns,
   },
   key: ['location_id', 'horizon_hour', 'model_version'],
   partitionBy: ['status', 'horizon_hour'],

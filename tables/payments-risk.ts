@@ -1,6 +1,6 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
 import { doubles } from './feature-columns.ts';
-import { modelColumns, pointerColumns } from './models.ts';
+import { modelColumns, registryColumns } from './models.ts';
 import { byEvent, lineage, processed } from './shapes.ts';
 
 export const RISK_FEATURES = [
@@ -70,14 +70,14 @@ export const riskModelRuns = defineTable({
 export const riskModelRegistry = defineTable({
   name: 'payments.risk_model_registry',
   description: 'Which risk model is in production.',
-  columns: { ...riskModelColumns, ...pointerColumns },
+  columns: { ...riskModelColumns, ...registryColumns },
   key: ['model_version'],
 });
 
 export const riskScores = defineTable({
   name: 'payments.risk_scores',
   description:
-    "The production model's chance of a chargeback for each event. It had learnt from those that are `in_sample`.",
+    "The production model's chance of a chargeback for each event. It had trained on those that are `in_sample`.",
   columns: {
     event_id: 'string',
     event_time: 'timestamp',

@@ -10,7 +10,7 @@ const lineage = ['spark_processed_at'] as const;
 export const s5pSummaries = defineTable({
   name: 'satellite.sentinel5p_summary_bronze',
   description:
-    'The stored Sentinel-5P files, each with the mean of its sound pixels over the city. Columns are in mol/m².',
+    'The stored Sentinel-5P files, each with the mean of its valid pixels over the city. Columns are in mol/m².',
   columns: { ...fileColumns, product: 'string', published_at: 'timestamp', ...pixelCounts, value_mean: 'double?' },
   ...byFile,
 });
@@ -26,7 +26,7 @@ export const maiacSummaries = defineTable({
 export const s5pGrid = defineTable({
   name: 'satellite.sentinel5p_grid_silver',
   description:
-    "Every sound Sentinel-5P pixel in a city's region. `valid_pct` is the share of its file's pixels there that were sound.",
+    "Every valid Sentinel-5P pixel in a city's region. `valid_pct` is the share of its file's pixels there that were valid.",
   columns: {
     location_id: 'string',
     product: 'string',

@@ -29,7 +29,7 @@ export const openAqServing: ServingTable = {
   clusteringKey: ['hour', 'station_id', 'source'],
 };
 
-/** The snapshot that each copy reflects. It lives with the copies, so an emptied Cassandra is filled anew. */
+/** The snapshot that each copy reflects. It lives with the copies, so an emptied Cassandra is filled again. */
 export const copiedSnapshots: ServingTable = {
   name: 'copied_snapshots',
   columns: { serving_table: 'string', snapshot_id: 'string' },

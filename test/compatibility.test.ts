@@ -14,7 +14,8 @@ import { flagName } from '../jobs/framework/contract/flag.ts';
 import { createLogger } from '../support/log.ts';
 
 it('every command, flag, route, key, variable and export is still there', async () => {
-  const [config, log] = [parseConfig({}), createLogger({ write: () => {} })];
+  const config = parseConfig({});
+  const log = createLogger({ write: () => {} });
   const payments = baseApp(log, false);
   addIngestRoutes(payments, config, log, {});
   addReadRoutes(payments, config, log, { tokens: [] });

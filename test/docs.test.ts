@@ -34,12 +34,9 @@ it('docs/config.md is current', async () => {
     const variables = Object.keys(ENVIRONMENT).flatMap((name) =>
       ENVIRONMENT[name] === path ? [name, VARIABLE_ALIASES[name] ?? []].flat() : [],
     );
-    const shown =
-      path === 'locations'
-        ? 'Hanoi'
-        : fallback === undefined
-          ? ''
-          : code(typeof fallback === 'string' ? fallback : JSON.stringify(fallback));
+    let shown = '';
+    if (path === 'locations') shown = 'Hanoi';
+    else if (fallback !== undefined) shown = code(typeof fallback === 'string' ? fallback : JSON.stringify(fallback));
     return [code(path), shown, list(variables), description];
   };
   await expect(

@@ -2,7 +2,7 @@ import { riskOf } from '../../tables/predictions.ts';
 import type { Words } from './words.ts';
 
 /** The words of one language, with its numbers and one city's clock. */
-export interface Voice extends Words {
+export interface Formatter extends Words {
   whole(value: number): string;
   percent(share: number): string;
   hour(time: Date): string;
@@ -10,7 +10,7 @@ export interface Voice extends Words {
   ago(minutes: number): string;
 }
 
-export function voiceOf(words: Words, timeZone: string): Voice {
+export function formatterFor(words: Words, timeZone: string): Formatter {
   const { locale } = words;
   const percent = new Intl.NumberFormat(locale, { style: 'percent' }).format;
   const relative = new Intl.RelativeTimeFormat(locale);
@@ -19,8 +19,10 @@ export function voiceOf(words: Words, timeZone: string): Voice {
     // Rounding 34.6 up would show 35 beside "low risk".
     whole: (pm25) =>
       (riskOf(Math.round(pm25)) === riskOf(pm25) ? Math.round(pm25) : Math.floor(pm25)).toLocaleString(locale),
-    percent: (share) =>
-      share < 0.01 ? `<${percent(0.01)}` : share > 0.99 && share < 1 ? `>${percent(0.99)}` : percent(share),
+    percent(share) {
+      if (share < 0.01) return `<${percent(0.01)}`;
+      return share > 0.99 && share < 1 ? `>${percent(0.99)}` : percent(share);
+    },
     hour: new Intl.DateTimeFormat(locale, {
       timeZone,
       weekday: 'short',

@@ -12,7 +12,7 @@ import { RISK_THRESHOLDS, riskOf } from '../../tables/predictions.ts';
 import { forecastBody, historyBody } from '../bodies.ts';
 import type { ForecastStore, Prediction } from '../forecast-store.ts';
 import type { ForecastBody, HorizonBody } from '../schemas.ts';
-import { type Voice, voiceOf } from './formats.ts';
+import { type Formatter, formatterFor } from './formats.ts';
 import { pastSection } from './past.ts';
 import { STYLE } from './style.ts';
 import { LANGUAGES, type Language, WORDS } from './words.ts';
@@ -32,13 +32,13 @@ export const PAGE_HEADERS = {
 };
 
 export function forecastPage(store: ForecastStore, config: Config, location: Location, language: Language): string {
-  const voice = voiceOf(WORDS[language], location.timezone);
+  const formatter = formatterFor(WORDS[language], location.timezone);
   const rows = store.recent(location.id);
   const latest = rows.at(-1);
-  const title = voice.title(location.name);
+  const title = formatter.title(location.name);
   const content = latest
-    ? html`${forecastSection(forecastBody(latest, config, !store.outage), voice)}${pastSection(historyBody(location.id, rows, PAST_HOURS), voice)}`
-    : html`<p class="notice">${store.loaded ? voice.noForecast : voice.offline}</p>`;
+    ? html`${forecastSection(forecastBody(latest, config, !store.outage), formatter)}${pastSection(historyBody(location.id, rows, PAST_HOURS), formatter)}`
+    : html`<p class="notice">${store.loaded ? formatter.noForecast : formatter.offline}</p>`;
   return String(html`<!doctype html>
 <html lang="${language}">
 <head>
@@ -50,8 +50,8 @@ export function forecastPage(store: ForecastStore, config: Config, location: Loc
   <header><h1>${title}</h1>${pickers(config, location, language)}</header>
   <main>${content}</main>
   <footer>
-    ${latest && html`<p>${voice.data}: ${[...creditsOf(latest, voice), ...config.api.credits].join('; ')}.</p>`}
-    <p>${voice.times(location.timezone)} ${voice.disclaimer} <a href="openapi.json">API</a></p>
+    ${latest && html`<p>${formatter.data}: ${[...creditsOf(latest, formatter), ...config.api.credits].join('; ')}.</p>`}
+    <p>${formatter.times(location.timezone)} ${formatter.disclaimer} <a href="openapi.json">API</a></p>
   </footer>
 </body>
 </html>`);
@@ -69,14 +69,14 @@ function pickers({ locations }: Config, location: Location, language: Language):
   return html`${locations.length > 1 && cities}${others.map((code) => html`<a lang="${code}" href="?location=${location.id}&amp;lang=${code}">${WORDS[code].ownName}</a>`)}`;
 }
 
-function forecastSection(body: ForecastBody, voice: Voice): Html {
+function forecastSection(body: ForecastBody, formatter: Formatter): Html {
   const baseHour = new Date(body.base_hour);
   const notices = [
-    body.data_kind === 'simulated' && voice.simulated,
-    body.data_kind === 'model_output' && voice.modelOutput,
-    body.stale && voice.stale(voice.ago(body.age_minutes)),
-    body.missing_sources.length > 0 && voice.degraded,
-    !body.storage_available && voice.offline,
+    body.data_kind === 'simulated' && formatter.simulated,
+    body.data_kind === 'model_output' && formatter.modelOutput,
+    body.stale && formatter.stale(formatter.ago(body.age_minutes)),
+    body.missing_sources.length > 0 && formatter.degraded,
+    !body.storage_available && formatter.offline,
   ];
   const card = (
     heading: string,
@@ -84,39 +84,42 @@ function forecastSection(body: ForecastBody, voice: Voice): Html {
     pm25: number,
     ahead?: HorizonBody,
   ): Html => html`<article class="${riskOf(pm25)}">
-    <h2>${heading}</h2><time datetime="${time.toISOString()}">${voice.hour(time)}</time>
-    <p class="value">${voice.whole(pm25)} <small>µg/m³</small></p>
-    <p class="risk">${voice.risk[riskOf(pm25)]}</p>
-    ${!body.stale && html`<p>${voice.advice[riskOf(pm25)]}</p>`}${ahead && uncertainty(ahead, voice)}
+    <h2>${heading}</h2><time datetime="${time.toISOString()}">${formatter.hour(time)}</time>
+    <p class="value">${formatter.whole(pm25)} <small>µg/m³</small></p>
+    <p class="risk">${formatter.risk[riskOf(pm25)]}</p>
+    ${!body.stale && html`<p>${formatter.advice[riskOf(pm25)]}</p>`}${ahead && uncertainty(ahead, formatter)}
   </article>`;
-  const now = body.pm25_now !== null && card(body.stale ? voice.lastKnown : voice.now, baseHour, body.pm25_now);
+  const now = body.pm25_now !== null && card(body.stale ? formatter.lastKnown : formatter.now, baseHour, body.pm25_now);
   const ahead = HORIZONS.map((horizon) => {
     const forecast = body.forecast[`${horizon}h`];
-    return card(voice.hoursLater(horizon), addHours(baseHour, horizon), forecast.pm25, forecast);
+    return card(formatter.hoursLater(horizon), addHours(baseHour, horizon), forecast.pm25, forecast);
   });
   return html`${notices.map((notice) => notice && html`<p class="notice" role="status">${notice}</p>`)}
-    <div class="cards">${now}${ahead}</div><p class="soft">${voice.likelyMeans}</p>${originOf(body, voice)}`;
+    <div class="cards">${now}${ahead}</div><p class="soft">${formatter.likelyMeans}</p>${originOf(body, formatter)}`;
 }
 
 function originOf(
   { source_attribution: { cluster_name, trajectory_hour } }: ForecastBody,
-  voice: Voice,
+  formatter: Formatter,
 ): Html | undefined {
   const parts = partsOfName(cluster_name ?? '');
   return parts && trajectory_hour
-    ? html`<p>${voice.origin(voice.hour(new Date(trajectory_hour)), parts.side, parts.pace)}</p>`
+    ? html`<p>${formatter.origin(formatter.hour(new Date(trajectory_hour)), parts.side, parts.pace)}</p>`
     : undefined;
 }
 
 /** The interval, and the chance of the next worse risk. */
-function uncertainty({ pm25, pm25_lower: lower, pm25_upper: upper, probability }: HorizonBody, voice: Voice): Html {
-  const worse = pm25 < RISK_THRESHOLDS.medium ? 'medium' : pm25 < RISK_THRESHOLDS.high ? 'high' : 'very_high';
+function uncertainty(
+  { pm25, pm25_lower: lower, pm25_upper: upper, probability }: HorizonBody,
+  formatter: Formatter,
+): Html {
+  const worse = (['medium', 'high'] as const).find((risk) => pm25 < RISK_THRESHOLDS[risk]) ?? 'very_high';
   const chance = probability[worse];
-  return html`${lower !== null && upper !== null && html`<p class="soft">${voice.likely(voice.whole(lower), voice.whole(upper))}</p>`}
-    ${chance !== null && html`<p class="soft">${voice.chance(voice.percent(chance), RISK_THRESHOLDS[worse])}</p>`}`;
+  return html`${lower !== null && upper !== null && html`<p class="soft">${formatter.likely(formatter.whole(lower), formatter.whole(upper))}</p>`}
+    ${chance !== null && html`<p class="soft">${formatter.chance(formatter.percent(chance), RISK_THRESHOLDS[worse])}</p>`}`;
 }
 
-function creditsOf({ data_kind, data_sources }: Prediction, voice: Voice): string[] {
-  if (data_kind === 'simulated') return [voice.simulatedData];
-  return uniq((data_sources ?? '').split(',').map((source) => CREDITS[source] ?? voice.ownData));
+function creditsOf({ data_kind, data_sources }: Prediction, formatter: Formatter): string[] {
+  if (data_kind === 'simulated') return [formatter.simulatedData];
+  return uniq((data_sources ?? '').split(',').map((source) => CREDITS[source] ?? formatter.ownData));
 }

@@ -3,16 +3,16 @@ import { type Html, legend, lineChart } from '../../support/chart.ts';
 import { HOUR_MS } from '../../support/time.ts';
 import { HORIZONS, type Horizon } from '../../tables/horizons.ts';
 import type { HistoryBody } from '../schemas.ts';
-import type { Voice } from './formats.ts';
+import type { Formatter } from './formats.ts';
 
 /** Past forecasts against what happened, a chart a horizon. */
-export function pastSection({ forecasts }: HistoryBody, voice: Voice): Html {
-  const charts = HORIZONS.flatMap((horizon) => chartFor(forecasts, horizon, voice) ?? []);
-  const key = legend({ actual: voice.outcome, forecast: voice.forecast, band: voice.range });
-  return html`<h2>${voice.pastTitle}</h2>${charts.length > 0 ? html`${key}<div class="charts">${charts}</div>` : html`<p>${voice.noPast}</p>`}`;
+export function pastSection({ forecasts }: HistoryBody, formatter: Formatter): Html {
+  const charts = HORIZONS.flatMap((horizon) => chartFor(forecasts, horizon, formatter) ?? []);
+  const key = legend({ actual: formatter.outcome, forecast: formatter.forecast, band: formatter.range });
+  return html`<h2>${formatter.pastTitle}</h2>${charts.length > 0 ? html`${key}<div class="charts">${charts}</div>` : html`<p>${formatter.noPast}</p>`}`;
 }
 
-function chartFor(history: HistoryBody['forecasts'], horizon: Horizon, voice: Voice): Html | undefined {
+function chartFor(history: HistoryBody['forecasts'], horizon: Horizon, formatter: Formatter): Html | undefined {
   // A forecast that was made afterwards, by a model that knew the outcome, would flatter it.
   const made = history
     .filter(({ in_sample }) => !in_sample)
@@ -28,12 +28,12 @@ function chartFor(history: HistoryBody['forecasts'], horizon: Horizon, voice: Vo
 
   const error = scored.reduce((sum, { pm25, actual }) => sum + Math.abs(pm25 - actual), 0) / scored.length;
   const covered = scored.filter(({ low, high, actual }) => actual >= low && actual <= high).length / scored.length;
-  const caption = voice.pastScore(horizon, voice.whole(Math.round(error)), voice.percent(covered));
+  const caption = formatter.pastScore(horizon, formatter.whole(Math.round(error)), formatter.percent(covered));
   const hours = Array.from(
     { length: ((made.at(-1)?.x ?? 0) - first.x) / HOUR_MS + 1 },
     (_, hour) => first.x + hour * HOUR_MS,
   );
-  const dayOf = (time: number): string => voice.day(new Date(time));
+  const dayOf = (time: number): string => formatter.day(new Date(time));
   // A day's name stands at its middle.
   const noons = hours.filter((time) => dayOf(time - 12 * HOUR_MS) !== dayOf(time - 13 * HOUR_MS));
   const chart = lineChart({

@@ -36,8 +36,8 @@ export class UsedSignatures {
   }
 }
 
-/** A token bucket. */
-export class Allowance {
+/** A rate limit that allows a burst. */
+export class TokenBucket {
   private readonly perSecond: number;
   private readonly capacity: number;
   private left: number;

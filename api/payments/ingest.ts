@@ -4,14 +4,14 @@ import { bodyLimit } from 'hono/body-limit';
 import { z } from 'zod';
 import { chargebacksTopic } from '../../config/plain.ts';
 import type { Config } from '../../config/schema.ts';
-import type { Outgoing } from '../../lakehouse/kafka/publisher.ts';
+import type { OutgoingMessage } from '../../lakehouse/kafka/publisher.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Logger } from '../../support/log.ts';
 import { keyCheckOf, tokenOf } from '../../tables/payment-tokens.ts';
 import type { AppEnv } from '../app-env.ts';
 import { fail } from '../http.ts';
 import { chargebackSchema, eventSchema, fieldErrors, type PaymentEvent } from './event.ts';
-import { Allowance, isSame, signatureOf, UsedSignatures } from './guards.ts';
+import { isSame, signatureOf, TokenBucket, UsedSignatures } from './guards.ts';
 
 const MAX_ERRORS_SHOWN = 100;
 
@@ -20,7 +20,7 @@ export interface IngestOptions {
   readonly signingKeys: readonly string[];
   readonly tokenKey: string;
   /** Returns once Kafka has the messages. */
-  readonly publish: (topic: string, messages: readonly Outgoing[]) => Promise<void>;
+  readonly publish: (topic: string, messages: readonly OutgoingMessage[]) => Promise<void>;
 }
 
 /** An event as the topic holds it. */
@@ -29,7 +29,7 @@ export function messageFor(
   tokenKey: string,
   receivedMs: number,
   keyCheck = keyCheckOf(tokenKey),
-): Outgoing {
+): OutgoingMessage {
   const { user_id, device_id } = event;
   const tokens = {
     user_id: tokenOf(tokenKey, 'user', user_id),
@@ -45,7 +45,7 @@ export function messageFor(
 export function addIngestRoutes(app: Hono<AppEnv>, { payments }: Config, log: Logger, options: IngestOptions): void {
   const { max_request_bytes, max_batch_events, max_events_per_second, signature_seconds } = payments;
   const used = new UsedSignatures(signature_seconds);
-  const allowance = new Allowance(max_events_per_second, Math.max(max_events_per_second, max_batch_events));
+  const rateLimit = new TokenBucket(max_events_per_second, Math.max(max_events_per_second, max_batch_events));
   const limit = bodyLimit({
     maxSize: max_request_bytes,
     onError: (c) => fail(c, 413, 'request_too_large', { max_bytes: max_request_bytes }),
@@ -55,7 +55,7 @@ export function addIngestRoutes(app: Hono<AppEnv>, { payments }: Config, log: Lo
     path: string,
     topic: string,
     item: z.ZodType<T>,
-    toMessage: (item: T, now: number) => Outgoing,
+    toMessage: (item: T, now: number) => OutgoingMessage,
   ): void {
     const batchSchema = z.array(item);
     const accept = async (c: Context<AppEnv>, body: Uint8Array): Promise<Response> => {
@@ -63,7 +63,7 @@ export function addIngestRoutes(app: Hono<AppEnv>, { payments }: Config, log: Lo
       if (!given)
         return fail(c, 400, 'malformed_json', { message: 'Send one object, or a list of them, as UTF-8 JSON.' });
       if (given.length > max_batch_events) return fail(c, 413, 'batch_too_large', { max_events: max_batch_events });
-      const wait = allowance.take(given.length);
+      const wait = rateLimit.take(given.length);
       if (wait > 0) {
         c.header('retry-after', String(wait));
         return fail(c, 429, 'rate_limited');
@@ -84,7 +84,8 @@ export function addIngestRoutes(app: Hono<AppEnv>, { payments }: Config, log: Lo
       return c.json({ ok: true, accepted: data.length });
     };
     app.post(path, limit, async (c) => {
-      const [signature, timestamp = ''] = [c.req.header('x-signature'), c.req.header('x-timestamp')];
+      const signature = c.req.header('x-signature');
+      const timestamp = c.req.header('x-timestamp') ?? '';
       if (!signature || !/^\d{1,12}$/.test(timestamp)) return fail(c, 401, 'signature_missing');
       const body = new Uint8Array(await c.req.arrayBuffer());
       if (!options.signingKeys.some((key) => isSame(signature, signatureOf(key, timestamp, path, body))))

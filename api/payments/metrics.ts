@@ -10,7 +10,7 @@ import type { Logger } from '../../support/log.ts';
 import { addHours, MINUTE_MS } from '../../support/time.ts';
 import { merchantTotals, streamStatsOf } from '../../tables/payments.ts';
 import { riskScores } from '../../tables/payments-risk.ts';
-import { family } from '../metrics.ts';
+import { metricFamily } from '../metrics.ts';
 
 /** Scoring runs hourly on an hourly build, so a shorter window would often be empty. */
 export const RISK_WINDOW_HOURS = 3;
@@ -51,14 +51,19 @@ export function pipelineMetrics(
     const highRisk = recent.filter(({ score }) => score >= payments.high_risk_score).length;
     const isIdle = Date.now() - stats.batch_ended_ms > IDLE_MS + 2000 * stats.batch_seconds;
     return [
-      family('ais_payments_scored', 'gauge', `Payments of the last ${RISK_WINDOW_HOURS} hours with a risk score.`, [
-        `{risk="high"} ${highRisk}`,
-        `{risk="low"} ${recent.length - highRisk}`,
-      ]),
-      family('ais_payments_batch_seconds', 'gauge', "How long the stream's last batch took; 0 while it is idle.", [
-        ` ${isIdle ? 0 : stats.batch_seconds}`,
-      ]),
-      family('ais_cassandra_timeouts_total', 'counter', 'Requests to Cassandra that timed out.', [
+      metricFamily(
+        'ais_payments_scored',
+        'gauge',
+        `Payments of the last ${RISK_WINDOW_HOURS} hours with a risk score.`,
+        [`{risk="high"} ${highRisk}`, `{risk="low"} ${recent.length - highRisk}`],
+      ),
+      metricFamily(
+        'ais_payments_batch_seconds',
+        'gauge',
+        "How long the stream's last batch took; 0 while it is idle.",
+        [` ${isIdle ? 0 : stats.batch_seconds}`],
+      ),
+      metricFamily('ais_cassandra_timeouts_total', 'counter', 'Requests to Cassandra that timed out.', [
         `{client="stream"} ${stats.cassandra_timeouts}`,
         `{client="api"} ${keyspace?.timeouts ?? 0}`,
       ]),

@@ -36,13 +36,15 @@ export async function servePayments(config: Config, env: Environment, log: Logge
     );
   };
   const { kafka, cassandra, payments, api } = config;
-  const [app, warehouse] = [baseApp(log, api.access_log), openWarehouse(config)];
+  const app = baseApp(log, api.access_log);
+  const warehouse = openWarehouse(config);
   const publisher = kafka.bootstrap_servers
     ? new Publisher({ ...kafka, timeout_seconds: payments.publish_seconds }, env)
     : undefined;
   const keyspace = cassandra.host ? new Keyspace(cassandra, env, payments.keyspace) : undefined;
   if (publisher) {
-    const [signingKeys, [tokenKey = '']] = [secrets('PAYMENTS_SIGNING_KEYS'), secrets(TOKEN_KEY, '\0')];
+    const signingKeys = secrets('PAYMENTS_SIGNING_KEYS');
+    const [tokenKey = ''] = secrets(TOKEN_KEY, '\0');
     // Storage that is down or read-only must not keep events out. The stream checks each message too.
     const check = await registerTokenKey(warehouse.storage, config, keyCheckOf(tokenKey)).catch(() => undefined);
     if (check && check !== keyCheckOf(tokenKey)) {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Config } from '../../config/schema.ts';
 import { predictJob } from '../../jobs/air/forecast/predict.job.ts';
 import { ingestFilesJob } from '../../jobs/air/sources/ingest.job.ts';
-import { TAKE_THE_DATES, trajectoryBackfillJob } from '../../jobs/air/trajectory-backfill.job.ts';
+import { DATED_STEPS, trajectoryBackfillJob } from '../../jobs/air/trajectory-backfill.job.ts';
 import { flagName } from '../../jobs/framework/contract/flag.ts';
 import { isDeployed, type Job } from '../../jobs/framework/contract/job.ts';
 import { inRunOrder, upstreamOf } from '../../jobs/framework/contract/order.ts';
@@ -81,7 +81,7 @@ function scheduledDags(config: Config): Dag[] {
 }
 
 function trajectoryDag(config: Config): Dag {
-  const tasks = tasksOf(config, trajectoryBackfillJob.steps ?? [], (job) => TAKE_THE_DATES.includes(job)).map((task) =>
+  const tasks = tasksOf(config, trajectoryBackfillJob.steps ?? [], (job) => DATED_STEPS.includes(job)).map((task) =>
     task.id === ingestFilesJob.name ? { ...task, args: [...task.args, '--for-trajectories'] } : task,
   );
   return { id: 'ais_trajectory_backfill', schedule: null, tasks };

@@ -43,7 +43,11 @@ export class PaymentsPlatform extends Construct {
     new KafkaAccess(this, 'kafka', { config, topics, partitions: PARTITIONS, writers: [API], readers: [STREAM_USER] });
     new Schedules(this, 'jobs', { config, jobs: paymentJobs });
     new WebService(this, 'api', {
-      ...{ config, name: API, command: API, section: 'payments_api', secrets: paymentsApiSecrets(config) },
+      config,
+      name: API,
+      command: API,
+      section: 'payments_api',
+      secrets: paymentsApiSecrets(config),
       publicPaths: { '/ingest': 'Exact', '/chargebacks': 'Exact', '/api': 'Prefix' },
     });
     if (config.kubernetes.network_policies) allowHttp(this, config, API);

@@ -13,7 +13,8 @@ export class KafkaCluster extends Construct {
     const metadata = metadataOf(config, cluster);
     const size = (cpu: string, memory: string): object => ({ requests: { cpu, memory }, limits: { cpu: '2', memory } });
     // Strimzi's own defaults do not meet the level that the namespace enforces. 1001 is the user of its images.
-    const [pod, container] = [{ securityContext: restrictedTo(1001) }, { securityContext: LOCKED_DOWN }];
+    const pod = { securityContext: restrictedTo(1001) };
+    const container = { securityContext: LOCKED_DOWN };
     new KafkaNodePool(this, 'nodes', {
       metadata: {
         ...metadata,

@@ -41,7 +41,10 @@ export class Stateful extends Construct {
       },
     });
     const container: k8s.Container = {
-      ...{ name, image, command: ['sh', '-ec', script], securityContext: LOCKED_DOWN },
+      name,
+      image,
+      command: ['sh', '-ec', script],
+      securityContext: LOCKED_DOWN,
       env: Object.entries(env).map(([variable, value]) => ({ name: variable, value })),
       ports: named.map(([portName, containerPort]) => ({ name: portName, containerPort })),
       resources: { requests: amounts('500m'), limits: amounts('2') },
@@ -64,7 +67,9 @@ export class Stateful extends Construct {
     new k8s.KubeStatefulSet(this, 'set', {
       metadata,
       spec: {
-        ...{ serviceName: name, replicas, selector: { matchLabels: labels } },
+        serviceName: name,
+        replicas,
+        selector: { matchLabels: labels },
         template: {
           metadata: { labels },
           spec: { ...pod, containers: [container], volumes: [{ name: 'scratch', emptyDir: {} }] },

@@ -18,15 +18,13 @@ export class Stores extends Construct {
 function addCassandra(scope: Construct, { config }: SiteProps): void {
   const { replicas, cassandra_image: image } = config.kubernetes.stores;
   new Stateful(scope, 'cassandra', {
-    ...{
-      config,
-      name: CASSANDRA_SERVICE,
-      image,
-      replicas,
-      userId: 999,
-      memory: '3Gi',
-      dataFolder: '/var/lib/cassandra',
-    },
+    config,
+    name: CASSANDRA_SERVICE,
+    image,
+    replicas,
+    userId: 999,
+    memory: '3Gi',
+    dataFolder: '/var/lib/cassandra',
     // The image edits its settings at each start, and the root is read-only.
     script: 'cp -r /etc/cassandra/. "$CASSANDRA_CONF"; exec docker-entrypoint.sh cassandra -f',
     env: {
@@ -61,11 +59,17 @@ function addHdfs(scope: Construct, { config }: SiteProps): void {
     'dfs.permissions.enabled': 'false',
   });
   new Stateful(scope, 'namenode', {
-    ...{ ...common, name: HDFS.service, replicas: 1, ports: { rpc: 8020, http: 9870 } },
+    ...common,
+    name: HDFS.service,
+    replicas: 1,
+    ports: { rpc: 8020, http: 9870 },
     script: `[ -d /data/dfs/name/current ] || hdfs namenode ${namenode} -format -nonInteractive; exec hdfs namenode ${namenode}`,
   });
   new Stateful(scope, 'datanode', {
-    ...{ ...common, name: 'hdfs-datanode', replicas, ports: { data: 9866, http: 9864 } },
+    ...common,
+    name: 'hdfs-datanode',
+    replicas,
+    ports: { data: 9866, http: 9864 },
     script: `exec hdfs datanode ${options({ 'dfs.datanode.hostname': '$HOSTNAME.hdfs-datanode' })}`,
   });
 }

@@ -13,7 +13,7 @@ const tableSteps = inRunOrder(airSteps, [trainingDatasetJob]);
 const steps = [ingestFilesJob, ...tableSteps, trainJob];
 
 /** The other steps find what these changed, which for features lies days after the dates: ERA5 is published late. */
-export const TAKE_THE_DATES: readonly Job[] = [ingestFilesJob, trajectoryRunJob];
+export const DATED_STEPS: readonly Job[] = [ingestFilesJob, trajectoryRunJob];
 
 export const trajectoryBackfillJob = defineJob({
   name: 'trajectory-backfill',
@@ -29,7 +29,7 @@ export const trajectoryBackfillJob = defineJob({
     const { location, dryRun } = flags;
     await runCommand(ingestFilesJob, context, { ...dates, location, dryRun, forTrajectories: true });
     const undated = { ...flags, startDate: undefined, endDate: undefined };
-    await runSteps(tableSteps, context, undated, (job) => TAKE_THE_DATES.includes(job) && dates);
+    await runSteps(tableSteps, context, undated, (job) => DATED_STEPS.includes(job) && dates);
     await runCommand(trainJob, context, { location, dryRun, allLocations: !location });
   },
 });

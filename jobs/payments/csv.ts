@@ -54,9 +54,10 @@ export const paymentsCsv: FileFormat = {
       ? { header: cells }
       : undefined,
   open(file) {
-    const [idColumn, amountColumn, flagColumn] = [COLUMNS.id, COLUMNS.amount, COLUMNS.chargeback].map(
-      (names) => names.find((name) => file.columns.includes(name)) ?? '',
-    ) as [string, string, string];
+    const columnAmong = (names: readonly string[]): string => names.find((name) => file.columns.includes(name)) ?? '';
+    const idColumn = columnAmong(COLUMNS.id);
+    const amountColumn = columnAmong(COLUMNS.amount);
+    const flagColumn = columnAmong(COLUMNS.chargeback);
     return (line) => {
       const event_id = required(file, line, idColumn);
       const timeIn = (column: string): Date => new Date(file.instant(file.stamp(line, column), event_id));
@@ -74,15 +75,13 @@ export const paymentsCsv: FileFormat = {
       if (!status) throw new SetAside('unknown_value', `the status is not one of ${PAYMENT_STATUSES.join(', ')}`);
       const device = idIn(file, line, 'deviceid');
       const values = {
-        ...{
-          event_id,
-          event_time,
-          amount: amount.toFixed(4),
-          currency,
-          status,
-          is_late: false,
-          country: file.text(line, 'country').toUpperCase() || null,
-        },
+        event_id,
+        event_time,
+        amount: amount.toFixed(4),
+        currency,
+        status,
+        is_late: false,
+        country: file.text(line, 'country').toUpperCase() || null,
         user_id: tokenOf(file.tokenKey, 'user', required(file, line, 'userid')),
         device_id: device && tokenOf(file.tokenKey, 'device', device),
         merchant_id: required(file, line, 'merchantid'),

@@ -57,15 +57,7 @@ export function* generatePayments({
             device_id: `ring${ring}_d${upTo(RING.devices)}`,
             merchant_id: `m_${(7 * ring + upTo(RING.merchants)) % merchants}`,
           };
-    const draw = random();
-    const status =
-      draw < (ring === undefined ? 0.06 : 0.25)
-        ? 'failed'
-        : draw > 0.98
-          ? 'refunded'
-          : draw > 0.7
-            ? 'authorized'
-            : 'captured';
+    const status = statusOf(random(), ring === undefined ? 0.06 : 0.25);
     const ts_ms = Number(from) + Math.floor(((index + random()) / events) * (Number(to) - Number(from)));
     const amount = (usual * Math.exp(0.8 * gaussian(random) + (ring === undefined ? 0 : 0.7))).toFixed(decimals);
     const isCharged = status === 'captured' && random() < (ring === undefined ? 0.01 : 0.6);
@@ -84,6 +76,12 @@ export function* generatePayments({
       chargebackAt: isCharged && chargebackAt <= Number(to) ? chargebackAt : undefined,
     };
   }
+}
+
+function statusOf(draw: number, failureRate: number): PaymentEvent['status'] {
+  if (draw < failureRate) return 'failed';
+  if (draw > 0.98) return 'refunded';
+  return draw > 0.7 ? 'authorized' : 'captured';
 }
 
 /** The lines of a CSV that `ais import` takes. */

@@ -17,7 +17,7 @@ interface KeyFlags {
   readonly sameTokenKey: boolean;
 }
 
-/** The key for an import: the variable's, or for want of one a random key that is kept in the warehouse. */
+/** The key for an import: the variable's, or without one a random key that is kept in the warehouse. */
 export async function tokenKeyOf(context: Context, flags: KeyFlags, userIds: readonly string[]): Promise<string> {
   const { env, config, warehouse, log } = context;
   const { storage } = warehouse;

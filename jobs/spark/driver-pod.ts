@@ -13,7 +13,12 @@ const POLL_MS = 1000;
 const MAX_PENDING_MS = 15 * 60_000;
 /** An API server that restarts should not fail a job that runs on. */
 const MAX_FAILED_POLLS = 60;
-const HOPELESS = ['ImagePullBackOff', 'ErrImageNeverPull', 'InvalidImageName', 'CreateContainerConfigError'];
+const FATAL_WAITING_REASONS = [
+  'ImagePullBackOff',
+  'ErrImageNeverPull',
+  'InvalidImageName',
+  'CreateContainerConfigError',
+];
 
 /** The driver of a job that was submitted to Kubernetes. */
 export class DriverPod {
@@ -49,7 +54,7 @@ export class DriverPod {
         }
         const waiting =
           state?.waiting?.reason ?? status?.conditions?.find((condition) => condition.status === 'False')?.message;
-        if (!state?.running && (HOPELESS.includes(waiting ?? '') || Date.now() > deadline)) {
+        if (!state?.running && (FATAL_WAITING_REASONS.includes(waiting ?? '') || Date.now() > deadline)) {
           await this.remove();
           throw new AisError(
             `The driver pod ${this.pod.name} did not start (${waiting ?? 'pending'}); check its image, its config and the cluster's free resources.`,

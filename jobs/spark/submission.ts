@@ -108,7 +108,8 @@ function elsewhere({ config, size, deployMode = 'client', folder }: SubmitReques
   if (deployMode === 'cluster' && master !== 'yarn') {
     throw new UsageError(`Spark cannot run this driver in cluster mode on ${master}; leave out --deploy-mode.`);
   }
-  const [name, path] = ['ais-config.json', join(folder, 'ais-config.json')];
+  const name = 'ais-config.json';
+  const path = join(folder, 'ais-config.json');
   const client =
     deployMode === 'client'
       ? [process.execPath, packageFile('build/jobs/cli/main.js'), '--config', path]

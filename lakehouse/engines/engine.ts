@@ -18,14 +18,14 @@ export interface ChangeSet {
   readonly properties?: Readonly<Record<string, string>> | undefined;
 }
 
-/** A query's rows, held inside the engine. */
+/** A query's rows, materialized inside the engine. */
 export interface Staged {
   readonly relation: string;
   readonly release: () => Promise<void>;
 }
 
-export async function lend<T>(holding: Promise<Staged>, use: (relation: string) => Promise<T>): Promise<T> {
-  const { relation, release } = await holding;
+export async function withStaged<T>(staging: Promise<Staged>, use: (relation: string) => Promise<T>): Promise<T> {
+  const { relation, release } = await staging;
   try {
     return await use(relation);
   } finally {
@@ -39,8 +39,8 @@ export interface Engine {
   scan(table: Table, filter?: Filter): Promise<string>;
   query<T = ResultRow>(sql: string): Promise<T[]>;
   /** Computes a query once, inside the engine. */
-  hold(sql: string): Promise<Staged>;
-  /** Like `hold`, for as long as `use` takes. */
+  materialize(sql: string): Promise<Staged>;
+  /** Like `materialize`, for as long as `use` takes. */
   stage<T>(sql: string, use: (relation: string) => Promise<T>): Promise<T>;
   /** Commits the changes as one snapshot. Throws `CommitConflict` when another writer's commit is in the way. */
   apply(table: Table, changes: ChangeSet): Promise<void>;

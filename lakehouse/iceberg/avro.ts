@@ -13,12 +13,12 @@ interface Tap {
   numbersRead?: number;
 }
 
-// avsc reads as many items as a damaged count says, far past the end. Sound bytes hold no more numbers than bytes.
+// avsc reads as many items as a corrupt count says, far past the end. Valid bytes hold no more numbers than bytes.
 const tap = createRequire(import.meta.url)('avsc/lib/utils').Tap.prototype;
 const readNumber: (this: Tap) => number = tap.readLong;
 tap.readLong = tap.readInt = function (this: Tap): number {
   this.numbersRead = (this.numbersRead ?? 0) + 1;
-  if (this.numbersRead > this.buf.length) throw new Error('a count is damaged');
+  if (this.numbersRead > this.buf.length) throw new Error('a count is corrupt');
   return readNumber.call(this);
 };
 
@@ -87,7 +87,7 @@ function reader(bytes: Buffer, start: number): { value<T>(type: avro.Type): T; s
   return {
     value(type) {
       const { value, offset } = type.decode(bytes, position);
-      if (offset < 0) throw new Error('the file is cut short');
+      if (offset < 0) throw new Error('the file is truncated');
       position = offset;
       return value;
     },

@@ -48,7 +48,7 @@ export class CommitConflict extends AisError {
 
 const MAX_ATTEMPTS = 30;
 
-/** Repeats `change` until it commits. It must load its tables anew each time, so that it builds on the winner's rows. */
+/** Repeats `change` until it commits. It must load its tables again each time, so that it builds on the winner's rows. */
 export async function retryOnConflict<T>(change: () => Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {

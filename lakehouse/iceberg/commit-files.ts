@@ -133,8 +133,13 @@ function summarize(before: readonly DataFile[], { added, removed, sameRows }: Fi
     files.reduce((sum, file) => sum + file[measure], 0n);
   const after = (measure: 'record_count' | 'file_size_in_bytes'): string =>
     String(total(before, measure) + total(added, measure) - total(removed, measure));
+  const operation = (): string => {
+    if (sameRows) return 'replace';
+    if (removed.length === 0) return 'append';
+    return added.length === 0 ? 'delete' : 'overwrite';
+  };
   return {
-    operation: sameRows ? 'replace' : removed.length === 0 ? 'append' : added.length === 0 ? 'delete' : 'overwrite',
+    operation: operation(),
     'added-data-files': String(added.length),
     'deleted-data-files': String(removed.length),
     'added-records': String(total(added, 'record_count')),

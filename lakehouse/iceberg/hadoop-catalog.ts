@@ -41,7 +41,7 @@ export class HadoopCatalog implements Catalog {
       this.parsed.set(name, { text, metadata });
       return { name, location: this.locationOf(name), metadataLocation, metadata };
     } catch (error) {
-      throw new AisError(`${metadataLocation} is damaged (${messageOf(error)}); restore it from a backup.`);
+      throw new AisError(`${metadataLocation} is corrupt (${messageOf(error)}); restore it from a backup.`);
     }
   }
 

@@ -30,14 +30,14 @@ export async function readRows<T extends TableDefinition>(
       const row: Row = {};
       for (const { column, source, isDecimal } of sources) {
         const value = source === undefined ? null : (record[source] ?? null);
-        row[column] =
-          typeof value === 'bigint' ? Number(value) : isDecimal && value !== null ? value.toFixed(4) : value;
+        if (typeof value === 'bigint') row[column] = Number(value);
+        else row[column] = isDecimal && value !== null ? value.toFixed(4) : value;
       }
       return row;
     });
     return rows as Row<T>[];
   } catch (error) {
     if (error instanceof AisError) throw error;
-    throw table.damaged(dataFile.file_path, messageOf(error));
+    throw table.corrupt(dataFile.file_path, messageOf(error));
   }
 }

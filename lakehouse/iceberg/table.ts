@@ -105,7 +105,7 @@ export class Table {
     // An Avro file that is cut between two blocks still decodes, so only the count shows it.
     const listed = live.reduce((sum, manifest) => sum + manifest.added_files_count + manifest.existing_files_count, 0);
     if (snapshot && listed < Number(snapshot.summary['total-data-files'])) {
-      throw this.damaged(snapshot['manifest-list'], 'it lists too few files');
+      throw this.corrupt(snapshot['manifest-list'], 'it lists too few files');
     }
     return live;
   }
@@ -114,10 +114,10 @@ export class Table {
   async liveEntries(manifest: ManifestFile): Promise<ManifestEntry[]> {
     const entries = await this.readAvro<ManifestEntry>(manifest.manifest_path);
     if (entries.length < manifest.added_files_count + manifest.existing_files_count) {
-      throw this.damaged(manifest.manifest_path, 'it lists too few files');
+      throw this.corrupt(manifest.manifest_path, 'it lists too few files');
     }
     if (entries.some(({ data_file: file }) => !(file?.file_path && file.file_format && file.partition))) {
-      throw this.damaged(manifest.manifest_path, 'an entry is not whole');
+      throw this.corrupt(manifest.manifest_path, 'the manifest is corrupt: an entry has no path, format or partition');
     }
     return entries
       .filter(({ status }) => status !== DELETED)
@@ -165,7 +165,7 @@ export class Table {
       try {
         return decodeAvro(bytes);
       } catch (error) {
-        throw this.damaged(path, messageOf(error));
+        throw this.corrupt(path, messageOf(error));
       }
     };
     const known = this.avroFiles.get(path);
@@ -185,7 +185,7 @@ export class Table {
     return start < 0 ? path : `${this.location}/${path.slice(start + folder.length)}`;
   }
 
-  damaged(path: string, fault: string): AisError {
+  corrupt(path: string, fault: string): AisError {
     return new AisError(`Cannot read ${path} of table ${this.name} (${fault}); restore it from a backup.`);
   }
 

@@ -3,13 +3,13 @@ import type { Environment } from '../../config/load.ts';
 import type { KafkaConfig } from '../../config/services.ts';
 import { openKafka, persist, withAdmin } from './client.ts';
 
-export interface Outgoing {
+export interface OutgoingMessage {
   readonly key: string;
   readonly value: string;
 }
 
-interface Waiting {
-  readonly parts: (readonly Outgoing[])[];
+interface PendingBatch {
+  readonly parts: (readonly OutgoingMessage[])[];
   readonly sent: Promise<void>;
 }
 
@@ -22,7 +22,7 @@ export class Publisher {
   private readonly config: KafkaConfig;
   private readonly kafka: Kafka;
   private readonly knownTopics = new Set<string>();
-  private readonly waiting = new Map<string, Waiting>();
+  private readonly waiting = new Map<string, PendingBatch>();
   private producer: Producer | undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
@@ -32,7 +32,7 @@ export class Publisher {
   }
 
   /** Requests take turns, as sequence numbers need. Calls that come during one go out together in the next. */
-  send(topic: string, messages: readonly Outgoing[]): Promise<void> {
+  send(topic: string, messages: readonly OutgoingMessage[]): Promise<void> {
     const waiting = this.waiting.get(topic) ?? this.enqueue(topic);
     waiting.parts.push(messages);
     return waiting.sent;
@@ -48,8 +48,8 @@ export class Publisher {
     this.producer = undefined;
   }
 
-  private enqueue(topic: string): Waiting {
-    const parts: Waiting['parts'] = [];
+  private enqueue(topic: string): PendingBatch {
+    const parts: PendingBatch['parts'] = [];
     const sent = this.queue.then(async () => {
       this.waiting.delete(topic);
       for (const part of requestsOf(parts.flat()))
@@ -60,7 +60,7 @@ export class Publisher {
     return { parts, sent };
   }
 
-  private async attempt(topic: string, messages: Outgoing[]): Promise<void> {
+  private async attempt(topic: string, messages: OutgoingMessage[]): Promise<void> {
     try {
       if (!this.knownTopics.has(topic)) await this.createIfMissing(topic);
       if (!this.producer) {
@@ -89,13 +89,15 @@ export class Publisher {
   }
 }
 
-function* requestsOf(messages: readonly Outgoing[]): Generator<Outgoing[]> {
-  let [start, bytes] = [0, 0];
+function* requestsOf(messages: readonly OutgoingMessage[]): Generator<OutgoingMessage[]> {
+  let start = 0;
+  let bytes = 0;
   for (const [index, { key, value }] of messages.entries()) {
     const size = Buffer.byteLength(value) + 3 * key.length + 20;
     if (bytes + size > MAX_REQUEST_BYTES && index > start) {
       yield messages.slice(start, index);
-      [start, bytes] = [index, 0];
+      start = index;
+      bytes = 0;
     }
     bytes += size;
   }

@@ -133,7 +133,9 @@ export class Topic {
 
   private async start(from: Offsets): Promise<void> {
     await this.stop();
-    [this.position, this.buffer, this.fault] = [{ ...from }, [], undefined];
+    this.position = { ...from };
+    this.buffer = [];
+    this.fault = undefined;
     // A group of its own gets every partition at once, without waiting for a killed reader's session to end.
     const consumer = this.kafka.consumer({
       groupId: `${this.group}-${randomUUID()}`,

@@ -38,7 +38,8 @@ function edgesOf(sorted: Float32Array): Float32Array {
   const edges: number[] = [];
   let binStart = 0;
   for (let row = 1; row < sorted.length && edges.length < MISSING - 1; row++) {
-    const [below, above] = [sorted[row - 1]!, sorted[row]!];
+    const below = sorted[row - 1]!;
+    const above = sorted[row]!;
     // The share is of the rows still to place, so that one very common value does not use up the bins.
     const share = distinct <= MISSING ? 1 : (sorted.length - binStart) / (MISSING - edges.length);
     if (below === above || row - binStart < share) continue;

@@ -12,7 +12,7 @@ export interface TreeSettings {
 }
 
 /** A leaf of the tree that is growing. Its rows are `rows[start]` up to `rows[end]`. */
-interface Bud {
+interface OpenLeaf {
   readonly node: number;
   readonly start: number;
   readonly end: number;
@@ -41,36 +41,39 @@ export class TreeGrower {
   /** Fits the residuals of `rows`, which it reorders, and adds the tree's prediction for them to `predictions`. */
   grow(columns: readonly BinnedColumn[], rows: Uint32Array, residuals: Float64Array, predictions: Float64Array): Tree {
     const { maxLeaves, learningRate } = this.settings;
-    const fill = ({ histogram, start, end }: Omit<Bud, 'sum'>): number => {
+    const fill = ({ histogram, start, end }: Omit<OpenLeaf, 'sum'>): number => {
       const own = rows.subarray(start, end);
       const sum = gather(residuals, own, this.gathered);
       fillHistogram(histogram, columns, own, this.gathered);
       return sum;
     };
-    const findSplit = (bud: Bud): void => {
-      const count = bud.end - bud.start;
+    const findSplit = (leaf: OpenLeaf): void => {
+      const count = leaf.end - leaf.start;
       if (count >= 2 * this.rules.minLeafRows)
-        bud.split = bestSplit(bud.histogram, columns, bud.sum, count, this.rules);
+        leaf.split = bestSplit(leaf.histogram, columns, leaf.sum, count, this.rules);
     };
     const root = { node: 0, start: 0, end: rows.length, histogram: this.histograms[0]! };
-    const buds: Bud[] = [{ ...root, sum: fill(root) }];
-    buds.forEach(findSplit);
+    const openLeaves: OpenLeaf[] = [{ ...root, sum: fill(root) }];
+    openLeaves.forEach(findSplit);
     const nodes: (Leaf | Branch)[] = [];
 
-    while (buds.length < maxLeaves) {
-      const parent = buds.reduce((best, bud) => ((bud.split?.gain ?? 0) > (best.split?.gain ?? 0) ? bud : best));
+    while (openLeaves.length < maxLeaves) {
+      const parent = openLeaves.reduce((best, leaf) =>
+        (leaf.split?.gain ?? 0) > (best.split?.gain ?? 0) ? leaf : best,
+      );
       const { split, start, end } = parent;
       if (!split) break;
       const { column, bin, missingGoesLeft, gain } = split;
       const threshold = column.edges[bin]!;
       const middle =
         start + divide(rows.subarray(start, end), column.values, threshold, missingGoesLeft, this.spareRows);
-      const [node, spare] = [2 * buds.length - 1, this.histograms[buds.length]!];
+      const node = 2 * openLeaves.length - 1;
+      const spare = this.histograms[openLeaves.length]!;
       // Only the smaller child is counted; the larger one's histogram is what remains of the parent's.
       const leftIsSmaller = middle - start <= end - middle;
       const [leftHistogram, rightHistogram] = leftIsSmaller ? [spare, parent.histogram] : [parent.histogram, spare];
-      const left: Bud = { node, start, end: middle, sum: split.leftSum, histogram: leftHistogram };
-      const right: Bud = {
+      const left: OpenLeaf = { node, start, end: middle, sum: split.leftSum, histogram: leftHistogram };
+      const right: OpenLeaf = {
         node: node + 1,
         start: middle,
         end,
@@ -85,15 +88,15 @@ export class TreeGrower {
         left: left.node,
         right: right.node,
       };
-      buds.splice(buds.indexOf(parent), 1, left, right);
-      if (buds.length === maxLeaves) break;
+      openLeaves.splice(openLeaves.indexOf(parent), 1, left, right);
+      if (openLeaves.length === maxLeaves) break;
       fill(leftIsSmaller ? left : right);
       subtractHistogram(parent.histogram, spare);
       findSplit(left);
       findSplit(right);
     }
 
-    for (const { node, start, end, sum } of buds) {
+    for (const { node, start, end, sum } of openLeaves) {
       const value = Math.fround(learningRate * sum * this.rules.inverses[end - start]!);
       nodes[node] = { value };
       addToRows(predictions, rows.subarray(start, end), value);

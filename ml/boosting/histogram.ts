@@ -15,12 +15,10 @@ export function fillHistogram(
   let column = 0;
   // Four columns a pass share the loads of the row and its residual, and give the processor independent sums.
   for (; column + 4 <= columns.length; column += 4) {
-    const [a, b, c, d] = [
-      columns[column]!.bins,
-      columns[column + 1]!.bins,
-      columns[column + 2]!.bins,
-      columns[column + 3]!.bins,
-    ];
+    const a = columns[column]!.bins;
+    const b = columns[column + 1]!.bins;
+    const c = columns[column + 2]!.bins;
+    const d = columns[column + 3]!.bins;
     addFour(histogram.subarray(column * STRIDE), a, b, c, d, rows, residuals);
   }
   for (; column < columns.length; column++) {

@@ -28,7 +28,10 @@ export function bestSplit(
 ): Split | undefined {
   const unsplit = sum * sum * inverses[count]!;
   let bestScore = unsplit + MIN_GAIN;
-  let [bestColumn, bestBin, bestSum, bestLeft] = [-1, 0, 0, false];
+  let bestColumn = -1;
+  let bestBin = 0;
+  let bestSum = 0;
+  let bestLeft = false;
   for (let column = 0; column < columns.length; column++) {
     const start = column * STRIDE;
     const end = start + 2 * columns[column]!.edges.length;

@@ -8,7 +8,8 @@ import { payment, SECRETS, signed } from '../support/payments.ts';
 /** The routes, with a stand-in for Kafka. */
 function ingest(payments = {}) {
   const log = createLogger({ write: () => {} });
-  const [app, kafka] = [baseApp(log, false), { messages: [], isDown: false }];
+  const app = baseApp(log, false);
+  const kafka = { messages: [], isDown: false };
   const publish = async (topic, messages) => {
     if (kafka.isDown) throw new Error('down');
     kafka.messages.push(...messages.map(({ key, value }) => ({ topic, key, ...JSON.parse(value) })));

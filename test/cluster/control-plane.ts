@@ -9,13 +9,16 @@ export const tool = (name) => resolve('.cache/kubernetes', name);
 
 /** A real etcd, API server and controller manager on loopback. There is no scheduler and no node. */
 export async function startControlPlane(folder, onStop) {
-  const [etcdPort, peerPort, port] = [await freePort(), await freePort(), await freePort()];
+  const etcdPort = await freePort();
+  const peerPort = await freePort();
+  const port = await freePort();
   const [key, certificate, tokens, kubeconfig] = ['key.pem', 'cert.pem', 'tokens.csv', 'kubeconfig'].map((name) =>
     join(folder, name),
   );
   const selfSigned = 'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
   execFileSync('openssl', [...selfSigned.split(' '), '-keyout', key, '-out', certificate], { stdio: 'ignore' });
-  const [token, server] = [randomUUID(), `https://127.0.0.1:${port}`];
+  const token = randomUUID();
+  const server = `https://127.0.0.1:${port}`;
   writeFileSync(tokens, `${token},admin,admin,system:masters\n`);
   writeFileSync(
     kubeconfig,

@@ -26,10 +26,8 @@ async function check(site, name) {
 }
 
 it('scores stored forecasts once their hour is measured, except those that the model trained on', async () => {
-  const [scores, forecasts] = [
-    await healthy.rows(forecastScores, { horizon_hour: 6 }),
-    await healthy.rows(predictions),
-  ];
+  const scores = await healthy.rows(forecastScores, { horizon_hour: 6 });
+  const forecasts = await healthy.rows(predictions);
   const forecastAt = (hour) => forecasts.find(({ base_hour }) => Number(base_hour) === Number(hour));
   expect(forecasts[0].in_sample).toBe(true);
   expect(scores.length).toBeGreaterThan(300);

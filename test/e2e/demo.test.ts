@@ -4,7 +4,8 @@ import { startAis } from '../support/process.ts';
 import { tempFolder } from '../support/site.ts';
 
 it('the compiled demo serves a current forecast, labelled simulated, and stops cleanly', async () => {
-  const [cwd, ownWarehouse] = [tempFolder(), tempFolder()];
+  const cwd = tempFolder();
+  const ownWarehouse = tempFolder();
   const started = Date.now();
   const demo = startAis(['demo'], { cwd, env: { API_PORT: '0', ICEBERG_WAREHOUSE: ownWarehouse } });
   const { url } = await demo.logged('listening');

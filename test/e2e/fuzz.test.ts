@@ -1,4 +1,4 @@
-// Damaged copies of sound files: each is read, or refused in a sentence.
+// Damaged copies of intact files: each is read, or refused in a sentence.
 import { cpSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import fc from 'fast-check';
@@ -35,10 +35,10 @@ const PIECES = [
 ];
 
 /** Edits fall in the first `reach` bytes, where a binary file's structure is. */
-function damaged(sound, reach = sound.length) {
+function damaged(intact, reach = intact.length) {
   const edit = fc.tuple(fc.nat(reach), fc.oneof(fc.nat(12), fc.constant(undefined)), fc.constantFrom(...PIECES));
   return fc.array(edit, { minLength: 1, maxLength: 4 }).map((edits) => {
-    let text = Buffer.from(sound).toString('latin1');
+    let text = Buffer.from(intact).toString('latin1');
     for (const [at, cut, piece] of edits) text = text.slice(0, at) + piece + text.slice(at + (cut ?? piece.length));
     return Buffer.from(text, 'latin1');
   });
@@ -87,14 +87,16 @@ it.each([
       hourly: hours,
     }),
   ],
-])('%s files', (_, sound) => fuzz(damaged(sound), importDry, 80));
+])('%s files', (_, intact) => fuzz(damaged(intact), importDry, 80));
 
 it('locations files', () => fuzz(damaged(JSON.stringify({ a: hanoi, b: hanoi })), readLocations));
 
 it('configs', () => fuzz(damaged(readFileSync('ais.yaml')), (file) => loadConfig({ file, env: {} })));
 
 it('ARL and tdump files', async () => {
-  const [path, from, to] = [join(site.folder, 'winds'), new Date('2024-01-01'), new Date('2024-01-01T06:00Z')];
+  const path = join(site.folder, 'winds');
+  const from = new Date('2024-01-01');
+  const to = new Date('2024-01-01T06:00Z');
   simulateWinds(path, axisAround(21, 9, 1), axisAround(105, 9, 1), { from, to });
   const start = { time: Number(from), latitude: 21, longitude: 105, height: 500 };
   const run = (met) => runEnsembles({ metPaths: [met], hours: 3, ensembles: [[start, start]] });
@@ -104,7 +106,7 @@ it('ARL and tdump files', async () => {
 
 it('an Avro header with a vast count', () => {
   expect(() => decodeAvro(Buffer.from('Obj\x01\xfe\xff\xff\xff\xff\xff\x7f\x02a\x02b', 'latin1'))).toThrow(
-    /count is damaged/,
+    /count is corrupt/,
   );
 });
 

@@ -20,7 +20,7 @@ it('a new city goes from nothing to a served forecast that says it is model outp
   server.fault = () => reply(400);
   const { logs, error } = await site.try('run');
   expect(error).toMatch(/failed at ingest, predict, check/);
-  expect(JSON.stringify(logs)).toContain('learnt from model output, and the target is now measurements');
+  expect(JSON.stringify(logs)).toContain('was trained on model output, and the target is now measurements');
   expect(await site.rows(citySilver)).toMatchObject([{ pm25_mean: 12, data_kind: 'measured' }]);
   const pinned = site.copy({ locations: [{ ...hanoi, target: 'cams' }] });
   await pinned.run('build', '--up-to', 'city-silver');

@@ -16,7 +16,8 @@ describe('simulated payments', () => {
   });
 
   it('show their planted rings and no other', async () => {
-    const [rings, vertices] = [await site.rows(suspectedRings), await site.rows(graphVertices, { kind: 'user' })];
+    const rings = await site.rows(suspectedRings);
+    const vertices = await site.rows(graphVertices, { kind: 'user' });
     const found = rings.map(({ ring_id }) =>
       vertices
         .filter(({ device_group }) => device_group === ring_id)

@@ -64,10 +64,8 @@ describe('from generated NetCDF', () => {
   });
 
   it('a path takes the nearest pixel of its day, as a search of all pixels does', async () => {
-    const [pixels, [sampled]] = [
-      await site.rows(s5pGrid, { product: 'NO2' }),
-      await site.rows(pathSatellite, { init_time: new Date('2024-04-02') }),
-    ];
+    const pixels = await site.rows(s5pGrid, { product: 'NO2' });
+    const [sampled] = await site.rows(pathSatellite, { init_time: new Date('2024-04-02') });
     const day = (time, lon) => Math.floor((time / 1000 + lon * 240) / 86_400);
     const values = (await site.rows(trajectories, { traj_id: sampled.traj_id }))
       .filter(({ age_h }) => age_h <= -24)

@@ -52,13 +52,14 @@ describe('a run', () => {
   it('is not named by centroids from the first few ensembles alone', async () => {
     const site = await withWinds({}, { u: 2, v: 0, w: 0 }, 3);
     await site.run('build');
-    const [path, later] = [join(site.folder, 'later'), { from: addHours(from, 240), to: addHours(from, 400) }];
+    const path = join(site.folder, 'later');
+    const later = { from: addHours(from, 240), to: addHours(from, 400) };
     simulateWinds(path, axisAround(21, 8, 1), axisAround(106, 8, 1), later, () => ({ u: -2, v: 0, w: 0 }));
     for (const args of [['import', path], ['build']]) await site.run(...args);
     expect((await site.rows(trajectoryHourly)).at(-1).cluster_name).toBe('from the east, slow');
   });
 
-  it('refuses meteorology whose last time is damaged, and reads a lost file once it is back', async () => {
+  it('refuses meteorology whose last time is corrupt, and reads a lost file once it is back', async () => {
     const site = await withWinds();
     const bytes = readFileSync(join(site.folder, 'gdas'));
     bytes[bytes.length - 1] ^= 1;
@@ -73,7 +74,8 @@ describe('a run', () => {
 
   it('gives the same rows in shards and in threads', async () => {
     const whole = await withWinds({}, { u: 9, v: 0, w: 0 }, 35);
-    const [sharded, threaded] = [whole.copy(), whole.copy({ hysplit: { ...whole.settings.hysplit, threads: 2 } })];
+    const sharded = whole.copy();
+    const threaded = whole.copy({ hysplit: { ...whole.settings.hysplit, threads: 2 } });
     await whole.run('hysplit-run');
     for (const index of ['0', '1'])
       expect(

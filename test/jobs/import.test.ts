@@ -92,7 +92,8 @@ describe('OpenAQ Explorer', () => {
 
 describe('plain hourly', () => {
   it("reads a time without an offset in the location's zone, or in --timezone", async () => {
-    const [local, utc] = [new Site(), new Site()];
+    const local = new Site();
+    const utc = new Site();
     const text = 'time,pm25\n2024-01-01T07:00,1\n2024-01-01T07:00+01:00,2';
     await local.importText(text);
     await utc.importText(text, '--timezone', 'UTC');
@@ -217,7 +218,7 @@ describe('files as people save them', () => {
     ['time,pm25\n', /no rows/],
     ['time,pm25\nsoon,1', /no row could be loaded \(line 2: "soon" is not a time/],
     ['', /is empty/],
-    [gzipSync(clean).subarray(0, 30), /cut short/],
+    [gzipSync(clean).subarray(0, 30), /truncated/],
   ])('refuses bad file %# by name and loads the others', async (content, message) => {
     const site = new Site();
     const { code, error } = await site.try('import', site.file('bad.csv', content), site.file('good.csv', clean));

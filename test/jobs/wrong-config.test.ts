@@ -45,7 +45,8 @@ describe('a folder that another catalog has written to', () => {
   });
 
   it('keeps the files of a second table', async () => {
-    const [site, other] = [await imported(), await imported()];
+    const site = await imported();
+    const other = await imported();
     renameAsRest(other, 1);
     cpSync(join(other.folder, BRONZE), join(site.folder, BRONZE), { recursive: true });
     await expectMaintenanceRefused(site);

@@ -293,7 +293,8 @@ describe('commits', () => {
   });
 
   it('reads and writes a copied warehouse without the original', async () => {
-    const [original, copy] = [open(), open()];
+    const original = open();
+    const copy = open();
     await original.write([row('a', '2024-01-05', 1), row('a', '2024-02-05', 2)]);
     const since = (await original.table()).snapshot['snapshot-id'];
     cpSync(original.folder, copy.folder, { recursive: true });
@@ -331,7 +332,7 @@ describe('what cannot be read', () => {
     await expect(lake.write([row('b', '2024-05-05', 1)])).rejects.toThrow('delete files');
   });
 
-  it.each(['manifest', 'manifest list'])('refuses a %s that is cut short, wherever the cut is', async (kind) => {
+  it.each(['manifest', 'manifest list'])('refuses a %s that is truncated, wherever the cut is', async (kind) => {
     const [lake, table] = await written();
     const path = kind === 'manifest' ? (await table.manifests())[0].manifest_path : table.snapshot['manifest-list'];
     const bytes = readFileSync(path);

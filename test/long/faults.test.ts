@@ -8,7 +8,8 @@ import { contentOf, expectRecovery, killAndRecover, stepsOfADay } from '../suppo
 import { bin, startAis } from '../support/process.ts';
 
 it('200 SIGKILLs, half at a change to a file and half at a moment in time, leave whole tables', async () => {
-  const [steps, random] = [await stepsOfADay(), seededRandom(200)];
+  const steps = await stepsOfADay();
+  const random = seededRandom(200);
   for (let kills = 0; kills < 200; ) {
     if (await killAndRecover(steps[kills % steps.length], random, kills % 2 === 0)) kills++;
   }

@@ -5,7 +5,8 @@ import { disorderedEvents, expectExactAggregates, streamSite } from '../services
 it.each(['duckdb', 'spark'])(
   'on %s, 100,000 events and five kills give the windows of a recomputation',
   async (engine) => {
-    const [site, arrivals] = [streamSite(engine, { batch_messages: 5000 }), disorderedEvents(100_000)];
+    const site = streamSite(engine, { batch_messages: 5000 });
+    const arrivals = disorderedEvents(100_000);
     const size = Math.ceil(arrivals.length / 10);
     let parts = 0;
     const part = () =>

@@ -3,7 +3,7 @@ import { blendToOnnx, predictBlend, trainMember } from '../../ml/blend.ts';
 import { trainForest } from '../../ml/boosting/train.ts';
 import { calibrate } from '../../ml/calibrate.ts';
 import { twoFolds } from '../../ml/folds.ts';
-import { distributionsOf, stretchesAt } from '../../ml/intervals.ts';
+import { distributionsOf, widthFactorsAt } from '../../ml/intervals.ts';
 import { findLightGbm } from '../../ml/lightgbm.ts';
 import { predictLinear } from '../../ml/linear.ts';
 import { detectionOf } from '../../ml/metrics.ts';
@@ -41,7 +41,8 @@ it("a blend in ONNX equals the trainer's own output within 1e-3, missing values 
     { weight: 0.4, inputs: [0, 1], learner: { boosting: {} } },
   ].map((recipe) => trainMember(recipe, trainForest, { inputs, target }));
   const fresh = make(1000);
-  const [own, onnx] = [predictBlend(members, fresh), await runOnnx(blendToOnnx(members, 3), fresh)];
+  const own = predictBlend(members, fresh);
+  const onnx = await runOnnx(blendToOnnx(members, 3), fresh);
   expect(Math.max(...own)).toBeGreaterThan(700);
   expect(Math.max(...own.map((value, row) => Math.abs(value - onnx[row])))).toBeLessThan(1e-3);
 });
@@ -54,7 +55,8 @@ it.each([
   expect(folds.flatMap(({ holdOut }) => holdOut).sort((a, b) => a - b)).toEqual([...Array(rows).keys()]);
   expect(folds[0].learn.at(-1)).toBeLessThan(validationFrom);
   for (const { learn, holdOut } of folds) {
-    const [held, gap] = [new Set(holdOut), rows > 1000 ? 24 : 8];
+    const held = new Set(holdOut);
+    const gap = rows > 1000 ? 24 : 8;
     expect(learn.length).toBeGreaterThan(rows / 5);
     expect(learn.filter((row) => [-gap, -1, 0, 1, gap].some((step) => held.has(row + step)))).toEqual([]);
   }
@@ -63,14 +65,16 @@ it.each([
 describe('intervals', () => {
   /** The errors are three times as large where the clue is 1. */
   const outcomes = (rows) => {
-    const [forecast, clue] = [Float64Array.from(column(rows), (x) => 40 + 60 * x), column(rows).map(Math.round)];
+    const forecast = Float64Array.from(column(rows), (x) => 40 + 60 * x);
+    const clue = column(rows).map(Math.round);
     return {
       forecast,
       clue,
       actual: forecast.map((value, row) => (value + 10) * Math.exp((0.1 + 0.2 * clue[row]) * gaussian(random)) - 10),
     };
   };
-  const [past, future] = [outcomes(8000), outcomes(8000)];
+  const past = outcomes(8000);
+  const future = outcomes(8000);
   const distributions = distributionsOf(calibrate(past.forecast, past.actual, [past.clue], 10), future.forecast, [
     future.clue,
   ]);
@@ -87,15 +91,15 @@ describe('intervals', () => {
     expect(Math.abs(meanOf(rows, (each, actual) => each.probabilityOfReaching(75, 1) - (actual >= 75)))).toBeLessThan(
       0.02,
     );
-    expect(Math.abs(meanOf(rows, (each, actual) => each.surprise(actual)) - 1)).toBeLessThan(0.12);
+    expect(Math.abs(meanOf(rows, (each, actual) => each.normalizedError(actual)) - 1)).toBeLessThan(0.12);
   });
 
-  it('stretch with the surprises that are known and recent', () => {
-    const surprises = [
+  it('widthFactor with the normalizedErrors that are known and recent', () => {
+    const normalizedErrors = [
       { knownAt: 10, size: 4 },
       { knownAt: 20, size: 1 },
     ];
-    expect(stretchesAt([9, 10, 20, 25, 40], surprises, 15, 2)).toEqual([1, 2, 1.75, 1, 1]);
+    expect(widthFactorsAt([9, 10, 20, 25, 40], normalizedErrors, 15, 2)).toEqual([1, 2, 1.75, 1, 1]);
   });
 });
 

@@ -60,7 +60,8 @@ describe('trainForest', () => {
   });
 
   it('stops at the round that is best on validation examples', () => {
-    const [train, validation] = [examples(1, 500, 150), examples(2, 500, 150)];
+    const train = examples(1, 500, 150);
+    const validation = examples(2, 500, 150);
     const settings = { trees: 200, minLeafRows: 2, patience: 200 };
     const all = trainForest(train, settings);
     const error = (trees) =>

@@ -7,7 +7,7 @@ import { Site } from '../support/site.ts';
 import { ownKeyspace } from './support/kafka.ts';
 import { services } from './support/services.ts';
 
-it('the serving tables follow bronze, and the reconcile job finds and mends what differs', async () => {
+it('the serving tables follow bronze, and the reconcile job finds and repairs what differs', async () => {
   const site = new Site({ cassandra: { host: services.cassandra, keyspace: ownKeyspace() } });
   const keyspace = new Keyspace(site.config.cassandra, {}, site.config.cassandra.keyspace);
   onTestFinished(() => keyspace.close());

@@ -89,7 +89,8 @@ describe.skipIf(!hasTestData)(`real files${needsTestData}`, () => {
 });
 
 it.each(['HDFS', 'S3'])('ERA5 that is stored on %s becomes an ARL file that arlmet reads', async (storage) => {
-  const [site, time] = [siteOn(storage), new Date('2024-01-01T06:00Z')];
+  const site = siteOn(storage);
+  const time = new Date('2024-01-01T06:00Z');
   await site.run(
     'import',
     await writeEra5(join(site.folder, 'era5.nc'), 'pressure_levels', hanoi, new Date('2024-01-01'), time),

@@ -24,14 +24,10 @@ describe('the tables that we write', () => {
   const site = siteOn('folder', awkwardConfig);
   const byKey = (table, rows) => {
     const typed = (row) =>
-      Object.entries(row).map(([name, value]) => [
-        name,
-        value && /^(timestamp|date)/.test(table.columns[name])
-          ? new Date(value)
-          : table.columns[name] === 'decimal'
-            ? Number(value)
-            : value,
-      ]);
+      Object.entries(row).map(([name, value]) => {
+        if (value && /^(timestamp|date)/.test(table.columns[name])) return [name, new Date(value)];
+        return [name, table.columns[name] === 'decimal' ? Number(value) : value];
+      });
     const keyOf = (row) => JSON.stringify(table.key.map((column) => row[column]));
     return rows.map((row) => Object.fromEntries(typed(row))).sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
   };
@@ -180,7 +176,8 @@ describe.each(['folder', 'HDFS', 'S3 with a REST catalog'])('both engines on %s'
     await emptyRestCatalog([counters]);
     const site = siteOn(storage);
     const { duckdb, spark } = await bothEngines(site);
-    let [sparkDone, rounds] = [false, 0];
+    let sparkDone = false;
+    let rounds = 0;
     const bySpark = async () => {
       for (let round = 0; round < 5; round++) await merge(site, spark, 'spark', 10 * round, 10 * round + 20);
     };

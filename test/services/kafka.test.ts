@@ -164,7 +164,8 @@ it('a broker that is away fails the job in bounded time', async () => {
 });
 
 it('a broker that is killed and restarted under a producer and a consumer loses nothing', async () => {
-  const [folder, ports] = [tempFolder(), []];
+  const folder = tempFolder();
+  const ports = [];
   let broker = await startKafka(folder, { ports });
   onTestFinished(() => broker.stop());
   const site = new Site({ kafka: { bootstrap_servers: broker.ready[0], batch_messages: 1000, trigger_seconds: 0 } });

@@ -25,7 +25,8 @@ it('the page works in Chromium on a phone, in both languages, with nothing from 
     locale: 'vi-VN',
     timezoneId: 'America/Lima',
   });
-  const [requests, complaints] = [[], []];
+  const requests = [];
+  const complaints = [];
   page
     .on('request', (request) => requests.push(request.url()))
     .on('console', (message) => complaints.push(message.text()));

@@ -29,7 +29,8 @@ it.each([
 ])(
   'on %s, with %i kills, duplicates, disorder and late events give the windows of a recomputation',
   async (engine, kills) => {
-    const [site, arrivals] = [streamSite(engine, { batch_messages: 500 }), disorderedEvents(4000)];
+    const site = streamSite(engine, { batch_messages: 500 });
+    const arrivals = disorderedEvents(4000);
     const part = (round) =>
       publish(
         site,

@@ -23,7 +23,8 @@ it("the long job names work with one feature flag each, under the pods' own vari
     expect(await run.exited, `${line}\n${run.stderr}`).toBe(0);
     return run.logs;
   };
-  const [set, version] = ['--feature-set-name hanoi_pm25_core_v1', '--feature-version hanoi_pm25_core_v1'];
+  const set = '--feature-set-name hanoi_pm25_core_v1';
+  const version = '--feature-version hanoi_pm25_core_v1';
   await ais('hanoi-openaq-silver');
   await ais('hanoi-master-features-gold');
   await ais(`hanoi-serving-features-gold --start-date 2026-05-01 --end-date 2026-05-02 ${version} --dry-run 1`);

@@ -100,27 +100,21 @@ export async function importAwkwardOrigin(site) {
   await site.run('import', ...(await originFiles(site.folder, hanoi, from, 10)));
   // Reading a tile takes GDAL, so these are the rows that it would give.
   const tile = (day, name, valid_count) => ({
-    ...{
-      location_id: 'hanoi',
-      checksum: `${day}${name}`,
-      file_name: name,
-      file_path: name,
-      file_size: 1,
-      source: 'import',
-      data_kind: 'simulated',
-    },
-    ...{
-      first_time: addDays(from, day),
-      last_time: addDays(from, day),
-      published_at: addDays(from, day + 2),
-      ingested_at: from,
-      tile: name,
-    },
-    ...{
-      pixel_count: 90,
-      valid_count,
-      ...(valid_count > 0 && { aod_047_mean: 0.4 + day / 7, aod_055_mean: 0.3, aod_max: 2 }),
-    },
+    location_id: 'hanoi',
+    checksum: `${day}${name}`,
+    file_name: name,
+    file_path: name,
+    file_size: 1,
+    source: 'import',
+    data_kind: 'simulated',
+    first_time: addDays(from, day),
+    last_time: addDays(from, day),
+    published_at: addDays(from, day + 2),
+    ingested_at: from,
+    tile: name,
+    pixel_count: 90,
+    valid_count,
+    ...(valid_count > 0 && { aod_047_mean: 0.4 + day / 7, aod_055_mean: 0.3, aod_max: 2 }),
   });
   await site.write(maiacSummaries, [tile(7, 'a', 7), tile(7, 'b', 30), tile(9, 'a', 0)]);
 }

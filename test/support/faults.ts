@@ -45,11 +45,14 @@ export const stepsOfADay = once(async () => {
   const steps = [];
   let after = await contentOf(site);
   for (const args of commands) {
-    const [from, before, started] = [site, after, performance.now()];
+    const from = site;
+    const before = after;
+    const started = performance.now();
     site = from.copy();
     const clean = startWithFault(site, args, 'kill', Number.POSITIVE_INFINITY);
     expect(await clean.exited, clean.stderr).toBe(0);
-    const [milliseconds, changes] = [performance.now() - started, Number(/changes (\d+)/.exec(clean.stdout)[1])];
+    const milliseconds = performance.now() - started;
+    const changes = Number(/changes (\d+)/.exec(clean.stdout)[1]);
     after = await contentOf(site);
     steps.push({ args, from, before, after, changes, milliseconds });
   }

@@ -32,8 +32,10 @@ function openMeteo({ path, query }, server) {
     return reply(400, { error: true, reason: "Parameter 'end_date' is out of allowed range" });
   const hours = hoursBetween(Date.parse(query.start_date), Date.parse(query.end_date) + 24 * HOUR);
   const variables = query.hourly.split(',').map((name) => [name, name.replace('_previous_day1', '')]);
-  const usual = (name, time) =>
-    name === 'pm2_5' ? madeUpPm25(time) : name === 'precipitation' ? new Date(time).getUTCHours() : (FIXED[name] ?? 30);
+  const usual = (name, time) => {
+    if (name === 'pm2_5') return madeUpPm25(time);
+    return name === 'precipitation' ? new Date(time).getUTCHours() : (FIXED[name] ?? 30);
+  };
   const columnOf = (name) => hours.map((time) => (server.change ?? ((value) => value))(usual(name, time), name, time));
   return {
     latitude: Number(query.latitude),
@@ -111,12 +113,10 @@ function weatherApi({ query }) {
 
 /** A site whose every source is the stand-in. `server.change` can alter Open-Meteo's values, and `server.sensors` gives each OpenAQ station's pollutants. */
 export async function liveSite({ sources, ...config } = {}, env = {}) {
-  const server = await startLoopback((request, self) =>
-    (request.path.startsWith('/v3/') ? openAq : request.path === '/v1/history.json' ? weatherApi : openMeteo)(
-      request,
-      self,
-    ),
-  );
+  const server = await startLoopback((request, self) => {
+    if (request.path.startsWith('/v3/')) return openAq(request, self);
+    return request.path === '/v1/history.json' ? weatherApi(request, self) : openMeteo(request, self);
+  });
   const there = (name) => ({ [name]: { base_url: server.url, ...sources?.[name] } });
   const site = new Site(
     {

@@ -21,10 +21,8 @@ export const smallEnsemble = {
 
 /** A made-up ERA5 file in the new form, with rows from north to south. Returns its path. */
 export async function writeEra5(path, kind, location, from, to, { reach = 14, step = 1, flow = swingingFlow } = {}) {
-  const [rising, longitudes] = [
-    axisAround(location.latitude, reach, step),
-    axisAround(location.longitude, reach, step),
-  ];
+  const rising = axisAround(location.latitude, reach, step);
+  const longitudes = axisAround(location.longitude, reach, step);
   const latitudes = { ...rising, first: rising.first + 2 * reach, step: -step };
   const times = [];
   for (let time = from; time <= to; time = addHours(time, 6)) times.push(Number(time));

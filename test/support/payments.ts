@@ -8,10 +8,8 @@ export const SECRETS = {
 export const asReader = { headers: { authorization: `Bearer ${SECRETS.PAYMENTS_READ_TOKENS}` } };
 
 export function signed(path, value, { key = 'the-signing-key-0', age = 0 } = {}) {
-  const [body, timestamp] = [
-    typeof value === 'string' ? value : JSON.stringify(value),
-    String(Math.floor(Date.now() / 1000) - age),
-  ];
+  const body = typeof value === 'string' ? value : JSON.stringify(value);
+  const timestamp = String(Math.floor(Date.now() / 1000) - age);
   return {
     method: 'POST',
     body,

@@ -45,7 +45,8 @@ function epa(
   const steps = (value: string, micrograms: number): string => `floor(${value} / ${literal(micrograms)} + 1e-6)`;
   const bands = (tops: readonly number[]): Band[] => epaBands(tops, indexes);
   const pm25 = (value: string): string => interpolate(steps(value, 0.1), bands(pm25Tops));
-  const [o3, so2] = [microgramsPerPpb('o3'), microgramsPerPpb('so2')];
+  const o3 = microgramsPerPpb('o3');
+  const so2 = microgramsPerPpb('so2');
   const capped = (index: string, most: number): string => `CASE WHEN ${index} > ${most} THEN ${most} ELSE ${index} END`;
   return {
     pm25,

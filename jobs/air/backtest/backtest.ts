@@ -16,7 +16,8 @@ import { SPLIT_PERCENTS } from '../features/training-dataset.job.ts';
 import { type Dataset, loadHours, sampleOf } from '../forecast/dataset.ts';
 import { evaluate } from '../forecast/evaluate.ts';
 import { type Forecast, forecastWith } from '../forecast/model.ts';
-import { type Lesson, learn } from '../forecast/train-models.ts';
+import type { TrainingSet } from '../forecast/train-models.ts';
+import { trainModels } from '../forecast/train-models.ts';
 import { airSteps } from '../list.ts';
 import type { backtestFlags } from './flags.ts';
 import type { Outcome } from './scores.ts';
@@ -27,7 +28,8 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
   const { testFrom, testTo, refitDays } = flags;
   if (!testFrom) throw new UsageError('Say where the test period starts, as in --test-from 2025-01-01T00:00Z.');
   if (refitDays === 0) throw new UsageError('--refit-days must be 1 or more; leave it out to fit once.');
-  const [location, set] = [currentLocation(config), chosenFeatures(config)];
+  const location = currentLocation(config);
+  const set = chosenFeatures(config);
   await runSteps(inRunOrder(airSteps, [masterFeaturesJob]), context, {});
   const dataset = await loadHours(context, location, set, { to: testTo });
   const samples = HORIZONS.map((horizon) => ({
@@ -44,15 +46,16 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
 
   const forecasts = new Map<Horizon, Forecast[]>();
   for (let from = testFrom; from <= lastHour; ) {
-    const [cut, next] = [from, refitDays ? addHours(from, 24 * refitDays) : addHours(lastHour, 1)];
+    const cut = from;
+    const next = refitDays ? addHours(from, 24 * refitDays) : addHours(lastHour, 1);
     const inPeriod = (hour: Date): boolean => hour >= cut && hour < next;
     from = next;
     if (!dataset.hours.some(inPeriod)) continue;
     log.progress(`Fitting on the hours before ${isoSeconds(cut)}`);
-    for (const { horizon, model } of await learn(
+    for (const { horizon, model } of await trainModels(
       config,
       set,
-      HORIZONS.map((horizon) => lessonBefore(dataset, horizon, cut)),
+      HORIZONS.map((horizon) => trainingSetBefore(dataset, horizon, cut)),
     )) {
       const made = await forecastWith(model, sampleOf(dataset, horizon, inPeriod, false));
       forecasts.set(horizon, (forecasts.get(horizon) ?? []).concat(made));
@@ -85,7 +88,7 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
 }
 
 /** The hours whose outcome had been measured by `cut`, divided as the training dataset divides them. */
-function lessonBefore(dataset: Dataset, horizon: Horizon, cut: Date): Lesson {
+function trainingSetBefore(dataset: Dataset, horizon: Horizon, cut: Date): TrainingSet {
   const sample = sampleOf(dataset, horizon, (hour) => addHours(hour, horizon + 1) <= cut);
   const trainShare = SPLIT_PERCENTS.train / (SPLIT_PERCENTS.train + SPLIT_PERCENTS.validation);
   return { horizon, sample, validationFrom: sample.hours[Math.floor(trainShare * sample.hours.length)] ?? cut };
@@ -94,7 +97,8 @@ function lessonBefore(dataset: Dataset, horizon: Horizon, cut: Date): Lesson {
 function forecastsCsv(outcomes: readonly Outcome[]): string {
   const rows = (outcomes[0]?.sample.hours ?? []).flatMap((hour, row) =>
     outcomes.map(({ horizon, forecasts, sample }) => {
-      const [{ pm25, lower, upper }, actual = Number.NaN] = [forecasts[row] as Forecast, sample.target[row]];
+      const { pm25, lower, upper } = forecasts[row] as Forecast;
+      const actual = sample.target[row] ?? Number.NaN;
       return [isoSeconds(hour), horizon, pm25, lower, upper, Number.isNaN(actual) ? null : actual];
     }),
   );

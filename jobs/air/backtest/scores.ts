@@ -25,7 +25,9 @@ export function scoreTables(outcomes: readonly Outcome[]): ScoreTable[] {
   ]);
   const detection = outcomes.flatMap(({ horizon, scores }) =>
     Object.entries(scores.detection).map(([threshold, { events, hit_rate, false_alarm_rate, false_alarm_ratio }]) => [
-      ...[`${horizon} h`, threshold, String(events)],
+      `${horizon} h`,
+      threshold,
+      String(events),
       ...[hit_rate, false_alarm_rate, false_alarm_ratio].map(rate),
     ]),
   );

@@ -6,7 +6,7 @@ import { exactMean, exactStd } from '../../framework/table-job/exact.ts';
 export const citySilverJob = defineTableJob({
   name: 'city-silver',
   aliases: ['hanoi-openaq-city-silver'],
-  summary: "PM2.5 a city and hour, over the city's sound readings, or from CAMS where it has no monitor",
+  summary: "PM2.5 a city and hour, over the city's valid readings, or from CAMS where it has no monitor",
   inputs: { stations: { table: stationSilver }, cams: { table: openMeteoRaw }, targets: { table: forecastTargets } },
   output: citySilver,
   select: () => `

@@ -4,7 +4,8 @@ import { exactMean } from '../../framework/table-job/exact.ts';
 // A direction says where the wind comes from, so its components point the other way. Calm needs no direction.
 const component = (part: 'sin' | 'cos'): string =>
   exactMean(`CASE WHEN wind_speed_ms = 0 THEN 0 ELSE -wind_speed_ms * ${part}(radians(wind_dir_deg)) END`);
-const [u, v] = [component('sin'), component('cos')];
+const u = component('sin');
+const v = component('cos');
 
 /** Aggregates from the weather of a city's stations to the weather of the city. */
 export const cityWeather = selectList({

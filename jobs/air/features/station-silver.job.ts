@@ -6,7 +6,7 @@ import { epochHour, overLast } from '../../framework/table-job/hours.ts';
 
 const MAX_PM25 = 1000;
 const MIN_COVERAGE_PCT = 50;
-/** Equal values for this many hours are a stuck sensor. In clean air a sound one can rest at its floor for longer. */
+/** Equal values for this many hours are a stuck sensor. In clean air a working one can rest at its floor for longer. */
 const STUCK = { hours: 6, floor: 5, hoursAtFloor: 48 };
 /** A reading this many times above or below the median of enough stations. The offset forgives clean air. */
 const DISAGREEMENT = { stations: 3, factor: 3, offset: 5 };

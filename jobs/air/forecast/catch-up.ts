@@ -8,9 +8,9 @@ import { trainingDatasetJob } from '../features/training-dataset.job.ts';
 export async function catchUpDataset(context: Context, { id }: Location, dryRun: boolean): Promise<void> {
   const { declaration } = trainingDatasetJob;
   const progress = await loadProgress(declaration, context, id);
-  if (!progress.wasWhole || progress.sample) return;
+  if (!progress.wasFullyBuilt || progress.sample) return;
   if (!(await progress.staleRange(await loadInputs(declaration, context)))) return;
   // After a change to the config or to AIS, the features that it is made from may be out of date too.
-  if (progress.isAsDeclared && !dryRun) await runCommand(trainingDatasetJob, context, { location: id });
+  if (progress.hasCurrentDefinition && !dryRun) await runCommand(trainingDatasetJob, context, { location: id });
   else context.log.warn('old_dataset', `The training dataset of ${id} may be out of date; run "ais build" first.`);
 }

@@ -42,9 +42,7 @@ export async function loadTrainingDataset(
   const { dataset_version: version } = context.config.features;
   const filter = { location_id: location.id, dataset_version: version, feature_set_name: features.name };
   const { sample } = await loadProgress(trainingDatasetJob.declaration, context, location.id);
-  const column = sample
-    ? await splitAnew(context, location, sample)
-    : await columnsOf(context, trainingDataset, filter);
+  const column = sample ? await resplit(context, location, sample) : await columnsOf(context, trainingDataset, filter);
   const hashes = column('schema_hash');
   const which = `dataset ${version} of feature set ${features.name} for ${location.id}`;
   if (hashes.length === 0) throw new AisError(`There are no rows in ${which}; run "ais import" and "ais build" first.`);
@@ -55,7 +53,7 @@ export async function loadTrainingDataset(
 }
 
 /** The dataset that its job would make from these hours alone. */
-async function splitAnew(context: Context, location: Location, hour: TimeRange): Promise<Column> {
+async function resplit(context: Context, location: Location, hour: TimeRange): Promise<Column> {
   const { warehouse, config, log } = context;
   const [master, engine] = await Promise.all([warehouse.load(masterFeatures), context.embedded()]);
   if (!master) return () => [];

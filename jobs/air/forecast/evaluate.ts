@@ -32,13 +32,12 @@ export function evaluate(
 ): Evaluation {
   const labelled = [...target.keys()].filter((row) => !Number.isNaN(target[row]));
   const values = Float64Array.from(forecasts, ({ pm25 }) => pm25);
-  const [forecast, actual] = [pick(values, labelled), pick(target, labelled)];
+  const forecast = pick(values, labelled);
+  const actual = pick(target, labelled);
   const comparisons = Object.entries(baselines).flatMap(([name, baseline]) => {
     const rows = labelled.filter((row) => !Number.isNaN(baseline[row]));
-    const [theirs, ours] = [baseline, values].map((each) => errorsOf(pick(each, rows), pick(target, rows))) as [
-      Errors,
-      Errors,
-    ];
+    const theirs = errorsOf(pick(baseline, rows), pick(target, rows));
+    const ours = errorsOf(pick(values, rows), pick(target, rows));
     return rows.length > 0
       ? [[name, { ...theirs, hours: rows.length, model_mae: ours.mae, skill: skill(ours.mae, theirs.mae) }]]
       : [];

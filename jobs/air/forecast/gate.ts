@@ -14,7 +14,7 @@ const TIE = 0.02;
 const MIN_SHARED_HOURS = 24;
 
 /** The reasons why these models should not go into production; none when they may. */
-export async function objectionsTo(
+export async function gateFailures(
   context: Context,
   location: Location,
   runs: readonly Run[],
@@ -26,13 +26,13 @@ export async function objectionsTo(
     datasets.set(key, datasets.get(key) ?? (await loadHours(context, location, set, { from })));
     return datasets.get(key) as Dataset;
   };
-  const objections: string[] = [];
+  const failures: string[] = [];
   for (const run of runs) {
-    const holder = entryAt(entries, run.horizon_hour, 'production');
-    const objection = lossToBaseline(run) ?? (holder && (await lossToProduction(context, run, holder, hoursFrom)));
-    if (objection) objections.push(`at ${run.horizon_hour} h ${objection}`);
+    const incumbent = entryAt(entries, run.horizon_hour, 'production');
+    const failure = lossToBaseline(run) ?? (incumbent && (await lossToProduction(context, run, incumbent, hoursFrom)));
+    if (failure) failures.push(`at ${run.horizon_hour} h ${failure}`);
   }
-  return objections;
+  return failures;
 }
 
 function lossToBaseline(run: Run): string | undefined {
@@ -48,28 +48,33 @@ function lossToBaseline(run: Run): string | undefined {
 async function lossToProduction(
   context: Context,
   run: Run,
-  holder: Entry,
+  incumbent: Entry,
   hoursFrom: (set: FeatureSet, from: Date) => Promise<Dataset>,
 ): Promise<string | undefined> {
   const setOf = (each: Run | Entry): FeatureSet | undefined =>
     featureSets.find((set) => schemaHash(set) === each.feature_schema_hash);
-  const [set, holderSet] = [setOf(run), setOf(holder)];
+  const set = setOf(run);
+  const incumbentSet = setOf(incumbent);
   const model = await loadModel(context, run);
   // A production model that can no longer run is no reason to hold back its successor.
-  const holderModel = await loadModel(context, holder).catch(() => undefined);
+  const incumbentModel = await loadModel(context, incumbent).catch(() => undefined);
   const skip = (reason: string): undefined =>
     void context.log.warn(
       'gate_skipped',
-      `The ${run.horizon_hour} h model was not compared with ${holder.model_version}: ${reason}.`,
+      `The ${run.horizon_hour} h model was not compared with ${incumbent.model_version}: ${reason}.`,
     );
-  if (!set || !holderSet || !holderModel) return skip('one of the two can no longer run');
+  if (!set || !incumbentSet || !incumbentModel) return skip('one of the two can no longer run');
 
-  const from = addHours(new Date(Math.max(Date.parse(model.trained_until), Date.parse(holderModel.trained_until))), 1);
+  const from = addHours(
+    new Date(Math.max(Date.parse(model.trained_until), Date.parse(incumbentModel.trained_until))),
+    1,
+  );
   const score = async (features: FeatureSet, contender: Model): Promise<Evaluation> => {
     const sample = sampleOf(await hoursFrom(features, from), run.horizon_hour as Horizon, () => true);
     return evaluate(await forecastWith(contender, sample), sample);
   };
-  const [ours, theirs] = [await score(set, model), await score(holderSet, holderModel)];
+  const ours = await score(set, model);
+  const theirs = await score(incumbentSet, incumbentModel);
   if (ours.hours < MIN_SHARED_HOURS) return skip('too few hours are new to both');
   if (ours.mae <= theirs.mae * (1 + TIE)) return undefined;
   return `its MAE is ${ours.mae.toFixed(2)} and that of the production model is ${theirs.mae.toFixed(2)}, on the ${ours.hours} hours that neither trained on`;

@@ -36,7 +36,7 @@ export async function loadModelSet(context: Context, location: Location, status:
   return modelSetOf(context, location, registered, status);
 }
 
-/** Throws unless the entries of that status make a whole set that this config and this release can run. */
+/** Throws unless the entries of that status make a complete set that this config and this release can run. */
 export async function modelSetOf(
   context: Context,
   location: Location,
@@ -96,13 +96,13 @@ export function checkSchemaHash(models: ModelSet, schemaHash: string): void {
   );
 }
 
-/** A model that learnt CAMS's habits knows nothing of the monitors', nor the other way round. */
+/** A model that was trained on CAMS does not carry over to monitors, nor the other way round. */
 export function checkTarget(models: ModelSet, dataKind: string | null, runs: readonly Run[]): void {
   const target = (kind: string | null): string => (kind === 'model_output' ? 'model output' : 'measurements');
   const versions = models.version.split('+');
   const odd = runs.find((run) => versions.includes(run.model_version) && target(run.data_kind) !== target(dataKind));
   if (!odd) return;
   throw new AisError(
-    `The model ${odd.model_version} learnt from ${target(odd.data_kind)}, and the target is now ${target(dataKind)}; run "ais train" and "ais promote --latest", or set the location's "target".`,
+    `The model ${odd.model_version} was trained on ${target(odd.data_kind)}, and the target is now ${target(dataKind)}; run "ais train" and "ais promote --latest", or set the location's "target".`,
   );
 }

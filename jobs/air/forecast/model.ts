@@ -1,5 +1,5 @@
 import { mapValues } from 'es-toolkit/object/mapValues';
-import { type Calibration, type Distribution, distributionsOf, stretchesAt } from '../../../ml/intervals.ts';
+import { type Calibration, type Distribution, distributionsOf, widthFactorsAt } from '../../../ml/intervals.ts';
 import type { Matrix } from '../../../ml/matrix.ts';
 import { runOnnx } from '../../../ml/onnx/run.ts';
 import { AisError } from '../../../support/errors.ts';
@@ -18,11 +18,11 @@ export interface Model {
   readonly horizon_hour: number;
   /** The names of its inputs, in order. */
   readonly inputs: readonly string[];
-  /** The last hour whose value it learnt from, in ISO 8601. */
+  /** The last hour whose value it trained on, in ISO 8601. */
   readonly trained_until: string;
-  /** The optional sources that it learnt from, each with the inputs that show whether it is there. */
+  /** The optional sources that it trained on, each with the inputs that show whether it is there. */
   readonly sources: Readonly<Record<string, readonly string[]>>;
-  /** The inputs that say how hard an hour is, and the errors with all those sources and with none. */
+  /** The inputs that predict the size of the error (`clues`, in the stored format), and the errors with all those sources and with none. */
   readonly uncertainty: {
     readonly clues: readonly string[];
     readonly complete: Calibration;
@@ -61,11 +61,15 @@ export async function forecastWith(
   if (!values.every(Number.isFinite))
     throw new AisError('The model gave a value that is not a number; check the features.');
   const named = (names: readonly string[]): Matrix => columnsNamed(names, model.inputs, inputs);
-  const { clues, ...calibrations } = model.uncertainty;
-  const distributions = mapValues(calibrations, (calibration) => distributionsOf(calibration, values, named(clues)));
+  const { clues: scaleFeatures, ...calibrations } = model.uncertainty;
+  const distributions = mapValues(calibrations, (calibration) =>
+    distributionsOf(calibration, values, named(scaleFeatures)),
+  );
   const sources = Object.entries(mapValues(model.sources, named));
   const rows = hours.map((hour, row) => {
-    const missingSources = sources.flatMap(([source, telltales]) => (hasAnyAt(telltales, row) ? [] : source));
+    const missingSources = sources.flatMap(([source, presenceFeatures]) =>
+      hasAnyAt(presenceFeatures, row) ? [] : source,
+    );
     const outcome = distributions[missingSources.length > 0 ? 'degraded' : 'complete'][row] as Distribution;
     return { time: hour.getTime(), pm25: values[row] as number, missingSources, outcome };
   });
@@ -73,21 +77,26 @@ export async function forecastWith(
   const [current] = named(['pm25_mean']);
   const measured = new Map(rows.map(({ time }, row) => [time, current?.[row]]));
   const trainedUntil = Date.parse(model.trained_until);
-  const surprises = rows.flatMap(({ time, outcome }) => {
+  const normalizedErrors = rows.flatMap(({ time, outcome }) => {
     const knownAt = time + model.horizon_hour * HOUR_MS;
     const actual = measured.get(knownAt);
-    return actual === undefined || time < trainedUntil ? [] : { knownAt, size: outcome.surprise(actual) };
+    return actual === undefined || time < trainedUntil ? [] : { knownAt, size: outcome.normalizedError(actual) };
   });
-  const stretches = stretchesAt(hours.map(Number), surprises, ADAPTATION_HOURS * HOUR_MS, ADAPTATION_PRIOR_HOURS);
+  const widthFactors = widthFactorsAt(
+    hours.map(Number),
+    normalizedErrors,
+    ADAPTATION_HOURS * HOUR_MS,
+    ADAPTATION_PRIOR_HOURS,
+  );
 
   return rows.map(({ pm25, missingSources, outcome }, row) => {
-    const stretch = stretches[row] ?? 1;
+    const widthFactor = widthFactors[row] ?? 1;
     return {
       pm25: round(pm25, 2),
-      lower: round(Math.min(pm25, outcome.quantile((1 - INTERVAL) / 2, stretch)), 2),
-      upper: round(Math.max(pm25, outcome.quantile((1 + INTERVAL) / 2, stretch)), 2),
+      lower: round(Math.min(pm25, outcome.quantile((1 - INTERVAL) / 2, widthFactor)), 2),
+      upper: round(Math.max(pm25, outcome.quantile((1 + INTERVAL) / 2, widthFactor)), 2),
       probability: mapValues(RISK_THRESHOLDS, (threshold) =>
-        round(outcome.probabilityOfReaching(threshold, stretch), 3),
+        round(outcome.probabilityOfReaching(threshold, widthFactor), 3),
       ),
       missingSources,
     };

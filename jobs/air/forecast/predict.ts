@@ -1,5 +1,6 @@
 import type { Location } from '../../../config/location.ts';
 import { selectNewest, selectRows } from '../../../lakehouse/engines/duckdb/select-rows.ts';
+import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { AisError, UsageError } from '../../../support/errors.ts';
 import { count } from '../../../support/text.ts';
 import { addHours, describeAge, isoSeconds, minutesSince, untilNow } from '../../../support/time.ts';
@@ -72,14 +73,15 @@ async function chosenFeatureRows(
   const asked = baseHour ?? range;
   const [table, engine] = await Promise.all([context.warehouse.load(servingFeatures), context.embedded()]);
   const filter = { location_id: location.id, feature_version: models.featureVersion };
-  const rows = !table
-    ? []
-    : asked
-      ? await selectRows(engine, table, servingFeatures, { ...filter, base_hour: asked })
-      : await selectNewest(engine, table, servingFeatures, { ...filter, base_hour: untilNow() });
+  const read = (stored: Table): Promise<Features[]> =>
+    asked
+      ? selectRows(engine, stored, servingFeatures, { ...filter, base_hour: asked })
+      : selectNewest(engine, stored, servingFeatures, { ...filter, base_hour: untilNow() });
+  const rows = table ? await read(table) : [];
   const latest = rows.at(-1);
   if (!table || !latest) {
-    const when = baseHour ? ` at ${isoSeconds(baseHour)}` : range ? ' in that range' : '';
+    const inRange = range ? ' in that range' : '';
+    const when = baseHour ? ` at ${isoSeconds(baseHour)}` : inRange;
     throw new AisError(
       `There are no serving features for ${location.id}${when} with feature version ${models.featureVersion}; import measurements and run "ais build" for that version.`,
     );

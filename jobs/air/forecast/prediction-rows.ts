@@ -34,7 +34,14 @@ export async function predictionRows(
       features;
     return {
       prediction_id: sha256([isoSeconds(base_hour), location_id, models.version, feature_version].join('|')),
-      ...{ base_hour, location_id, location_name, feature_version, year, month_partition, data_kind, data_sources },
+      base_hour,
+      location_id,
+      location_name,
+      feature_version,
+      year,
+      month_partition,
+      data_kind,
+      data_sources,
       pm25_now: features.pm25_mean,
       ...perHorizon((horizon) => [`pm25_${horizon}h`, at(horizon).pm25]),
       ...perHorizon((horizon) => [`risk_${horizon}h`, riskOf(at(horizon).pm25)]),

@@ -6,7 +6,7 @@ import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { changeRegistry, type Registry, refuseUnlessForced } from '../../framework/models/change-registry.ts';
 import type { promoteFlags, registryFlags } from './flags.ts';
-import { objectionsTo } from './gate.ts';
+import { gateFailures } from './gate.ts';
 import { checkServable } from './servable.ts';
 import type { Entry, Run } from './stored-models.ts';
 import { loadModel } from './stored-models.ts';
@@ -18,9 +18,9 @@ export async function promote(context: Context, location: Location, flags: Promo
   const runs = await chosenRun(context, location, flags);
   await changeRegistry(context, registryOf(location), flags, 'promote', async (state, audit) => {
     const entering = runs.filter((run) => state.find(run)?.status !== 'production');
-    const objections =
-      flags.status === 'production' ? await objectionsTo(context, location, entering, state.entries) : [];
-    refuseUnlessForced(context, runs[0]?.model_run_id ?? '', objections, flags.force);
+    const failures =
+      flags.status === 'production' ? await gateFailures(context, location, entering, state.entries) : [];
+    refuseUnlessForced(context, runs[0]?.model_run_id ?? '', failures, flags.force);
     return runs.flatMap((run) => state.promote(run, flags.status, { ...audit, forced: flags.force }));
   });
 }

@@ -1,4 +1,4 @@
-// What is learnt from which features. The settings were chosen on hours before the periods that the docs report.
+// Which models train on which features. The settings were chosen on hours before the periods that the docs report.
 import type { MemberRecipe } from '../../../ml/blend.ts';
 import {
   AIR_OUTLOOK,
@@ -33,29 +33,33 @@ const WEATHER_NOW: readonly FeatureName[] = [
 ];
 
 /** The features that say how hard an hour is to forecast. */
-export const UNCERTAINTY_CLUES: readonly FeatureName[] = ['log_std_24h', 'log_std_14d'];
+export const ERROR_SCALE_FEATURES: readonly FeatureName[] = ['log_std_24h', 'log_std_14d'];
 
-/** The features that each source gives a horizon's model. A source is missing when none of its `telltales` is there. */
+/** The features that each source gives a horizon's model. A source is missing when none of its `presenceFeatures` is there. */
 export function sourcesOf(
   horizon: Horizon,
-): Record<Source, { features: readonly FeatureName[]; telltales: readonly FeatureName[] }> {
-  const [weather, air] = [outlookNames(WEATHER_OUTLOOK, [horizon]), outlookNames(AIR_OUTLOOK, [horizon])];
+): Record<Source, { features: readonly FeatureName[]; presenceFeatures: readonly FeatureName[] }> {
+  const weather = outlookNames(WEATHER_OUTLOOK, [horizon]);
+  const air = outlookNames(AIR_OUTLOOK, [horizon]);
   return {
     weather: {
       features: [...WEATHER_NOW, ...(Object.keys(weatherTrendColumns) as FeatureName[])],
-      telltales: WEATHER_NOW,
+      presenceFeatures: WEATHER_NOW,
     },
-    weather_forecast: { features: weather, telltales: weather },
-    air_quality_forecast: { features: air, telltales: air },
+    weather_forecast: { features: weather, presenceFeatures: weather },
+    air_quality_forecast: { features: air, presenceFeatures: air },
   };
 }
 
 /** Like `sourcesOf`, for core features that most sites have no source for. A cloudy day's pixel count is still there. */
-export const ORIGIN_SOURCES: Record<string, { features: readonly FeatureName[]; telltales: readonly FeatureName[] }> = {
-  trajectories: { features: Object.keys(trajectoryColumns) as FeatureName[], telltales: ['n_traj'] },
+export const ORIGIN_SOURCES: Record<
+  string,
+  { features: readonly FeatureName[]; presenceFeatures: readonly FeatureName[] }
+> = {
+  trajectories: { features: Object.keys(trajectoryColumns) as FeatureName[], presenceFeatures: ['n_traj'] },
   satellites: {
     features: Object.keys(satelliteColumns) as FeatureName[],
-    telltales: ['s5p_no2_valid_pct', 's5p_aer_ai_valid_pct', 'aod_valid_pct'],
+    presenceFeatures: ['s5p_no2_valid_pct', 's5p_aer_ai_valid_pct', 'aod_valid_pct'],
   },
 };
 

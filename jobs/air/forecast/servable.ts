@@ -25,10 +25,10 @@ export async function checkServable(
   const isSame = (entry: Entry): boolean =>
     entryAt(before, entry.horizon_hour, 'production')?.model_version === entry.model_version;
   if (production.every(isSame)) return;
-  const wasWhole = HORIZONS.every((horizon) => entryAt(before, horizon, 'production'));
+  const wasComplete = HORIZONS.every((horizon) => entryAt(before, horizon, 'production'));
   const fault = await faultOf(async () => checkSameFeatures(production));
-  const servingFault = fault ?? (await faultOf(() => rehearseForecast(context, location, production)));
-  if (fault || (servingFault && wasWhole)) {
+  const servingFault = fault ?? (await faultOf(() => checkCanPredict(context, location, production)));
+  if (fault || (servingFault && wasComplete)) {
     throw new AisError(`Nothing was changed, because the production models could then not forecast. ${servingFault}`);
   }
   if (servingFault) context.log.warn('cannot_serve_yet', `The production models cannot forecast yet. ${servingFault}`);
@@ -42,7 +42,7 @@ function faultOf(check: () => Promise<void>): Promise<string | undefined> {
 }
 
 /** What `predict` checks. It runs without this command's flags, so they must not hide a version that is pinned. */
-async function rehearseForecast(context: Context, location: Location, entries: readonly Entry[]): Promise<void> {
+async function checkCanPredict(context: Context, location: Location, entries: readonly Entry[]): Promise<void> {
   const { warehouse, embedded } = context;
   const config = context.configWithoutFlags?.() ?? context.config;
   const models = await modelSetOf({ ...context, config }, location, entries, 'production');

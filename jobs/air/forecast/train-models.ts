@@ -15,39 +15,39 @@ import { LOG_OFFSET } from '../features/relative-definitions.ts';
 import type { Sample } from './dataset.ts';
 import { inputNames } from './inputs.ts';
 import { columnsNamed, hasAnyAt, type Model } from './model.ts';
-import { membersOf, ORIGIN_SOURCES, sourcesOf, UNCERTAINTY_CLUES } from './recipe.ts';
+import { ERROR_SCALE_FEATURES, membersOf, ORIGIN_SOURCES, sourcesOf } from './recipe.ts';
 
 const MIN_HOURS = { train: 200, validation: 24 };
 /** A source counts as one that the model relies on when it is there in this share of the validation hours. */
 const RELIED_ON_SHARE = 0.5;
 
 /** What one horizon's model may learn from. */
-export interface Lesson {
+export interface TrainingSet {
   readonly horizon: Horizon;
   readonly sample: Sample;
   readonly validationFrom: Date;
 }
 
-export interface Learnt extends Lesson {
+export interface TrainedModel extends TrainingSet {
   readonly model: Model;
   readonly importance: readonly number[];
   /** Of the fold that did not learn from those hours. */
   readonly validationErrors: Errors;
 }
 
-/** Fits and calibrates the models, in parallel. `train` and `backtest` differ only in the lessons that they give. */
-export async function learn(
+/** Fits and calibrates the models, in parallel. `train` and `backtest` differ only in the trainingSets that they give. */
+export async function trainModels(
   { model: settings }: Config,
   set: FeatureSet,
-  lessons: readonly Lesson[],
-): Promise<Learnt[]> {
+  trainingSets: readonly TrainingSet[],
+): Promise<TrainedModel[]> {
   const lightGbm =
     settings.type === 'lightgbm'
       ? (await import('../../../ml/lightgbm.ts')).findLightGbm(settings.lightgbm_library)
       : undefined;
-  const tasks = lessons.map((lesson) => ({ ...taskFor(set, lesson), seed: settings.seed, lightGbm }));
+  const tasks = trainingSets.map((trainingSet) => ({ ...taskFor(set, trainingSet), seed: settings.seed, lightGbm }));
   const fitted = await fitAll(tasks, settings.threads ?? (availableParallelism() > 1 ? HORIZONS.length : 1));
-  return lessons.map((lesson, index) => finish(set, lesson, fitted[index] as Fitted));
+  return trainingSets.map((trainingSet, index) => finish(set, trainingSet, fitted[index] as Fitted));
 }
 
 export function tooFewHours(split: string, horizon: Horizon, found: number, needed: number): AisError {
@@ -56,7 +56,7 @@ export function tooFewHours(split: string, horizon: Horizon, found: number, need
   );
 }
 
-function taskFor(set: FeatureSet, { horizon, sample, validationFrom }: Lesson): Omit<FitTask, 'seed'> {
+function taskFor(set: FeatureSet, { horizon, sample, validationFrom }: TrainingSet): Omit<FitTask, 'seed'> {
   const { hours, inputs, target } = sample;
   const trainRows = hours.filter((hour) => hour < validationFrom).length;
   const validationRows = hours.length - trainRows;
@@ -64,8 +64,8 @@ function taskFor(set: FeatureSet, { horizon, sample, validationFrom }: Lesson): 
   if (validationRows < MIN_HOURS.validation)
     throw tooFewHours('validation', horizon, validationRows, MIN_HOURS.validation);
   const names = inputNames(set.features);
-  const isLoaded = ({ telltales }: { telltales: readonly string[] }): boolean =>
-    columnsNamed(telltales, names, inputs).some((values) => values.some(Number.isFinite));
+  const isLoaded = ({ presenceFeatures }: { presenceFeatures: readonly string[] }): boolean =>
+    columnsNamed(presenceFeatures, names, inputs).some((values) => values.some(Number.isFinite));
   return {
     examples: { inputs, target },
     validationFrom: trainRows,
@@ -76,23 +76,23 @@ function taskFor(set: FeatureSet, { horizon, sample, validationFrom }: Lesson): 
   };
 }
 
-function finish(set: FeatureSet, lesson: Lesson, { onnx, importance, heldOut }: Fitted): Learnt {
-  const { horizon, sample } = lesson;
+function finish(set: FeatureSet, trainingSet: TrainingSet, { onnx, importance, heldOut }: Fitted): TrainedModel {
+  const { horizon, sample } = trainingSet;
   const inputs = inputNames(set.features);
-  const recent = sample.hours.filter((hour) => hour >= lesson.validationFrom).length;
+  const recent = sample.hours.filter((hour) => hour >= trainingSet.validationFrom).length;
   const actual = sample.target.subarray(-recent);
   const named = (names: readonly string[]): Matrix => columnsNamed(names, inputs, sample.inputs);
   const calibrated = (forecast: Float64Array): Calibration =>
     calibrate(
       forecast.map((pm25) => Math.max(0, pm25)),
       sample.target,
-      named(UNCERTAINTY_CLUES),
+      named(ERROR_SCALE_FEATURES),
       LOG_OFFSET,
     );
-  const reliedOn = Object.entries({ ...sourcesOf(horizon), ...ORIGIN_SOURCES }).filter(([, { telltales }]) => {
-    const columns = named(telltales).map((values) => values.subarray(-recent));
-    const learntFrom = telltales.some((name) => importance[inputs.indexOf(name)]);
-    return learntFrom && actual.filter((_, row) => hasAnyAt(columns, row)).length >= RELIED_ON_SHARE * recent;
+  const reliedOn = Object.entries({ ...sourcesOf(horizon), ...ORIGIN_SOURCES }).filter(([, { presenceFeatures }]) => {
+    const columns = named(presenceFeatures).map((values) => values.subarray(-recent));
+    const isUsed = presenceFeatures.some((name) => importance[inputs.indexOf(name)]);
+    return isUsed && actual.filter((_, row) => hasAnyAt(columns, row)).length >= RELIED_ON_SHARE * recent;
   });
   const ranges = inputs.flatMap((name, input) =>
     importance[input] ? [[name, quantiles(sample.inputs[input] as Float32Array, [0.005, 0.995])]] : [],
@@ -102,13 +102,13 @@ function finish(set: FeatureSet, lesson: Lesson, { onnx, importance, heldOut }: 
     horizon_hour: horizon,
     inputs,
     trained_until: addHours(sample.hours.at(-1) as Date, horizon).toISOString(),
-    sources: Object.fromEntries(reliedOn.map(([source, { telltales }]) => [source, telltales])),
+    sources: Object.fromEntries(reliedOn.map(([source, { presenceFeatures }]) => [source, presenceFeatures])),
     uncertainty: {
-      clues: UNCERTAINTY_CLUES,
+      clues: ERROR_SCALE_FEATURES,
       complete: calibrated(heldOut.complete),
       degraded: calibrated(heldOut.degraded),
     },
     usual_ranges: Object.fromEntries(ranges),
   };
-  return { ...lesson, model, importance, validationErrors: errorsOf(heldOut.complete.subarray(-recent), actual) };
+  return { ...trainingSet, model, importance, validationErrors: errorsOf(heldOut.complete.subarray(-recent), actual) };
 }

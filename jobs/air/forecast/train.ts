@@ -19,7 +19,7 @@ import type { trainFlags } from './flags.ts';
 import { forecastWith } from './model.ts';
 import { describeRun } from './report.ts';
 import { artifactFolder } from './stored-models.ts';
-import { type Learnt, learn, tooFewHours } from './train-models.ts';
+import { type TrainedModel, tooFewHours, trainModels } from './train-models.ts';
 
 type Run = Omit<Row<typeof modelRuns>, 'created_at'>;
 
@@ -33,14 +33,14 @@ export async function train(context: Context, location: Location, flags: FlagVal
   const dataset = await loadTrainingDataset(context, location, features);
   const { hours, splits } = dataset;
   const validationFrom = hours[splits.indexOf('validation')] ?? (hours.at(-1) as Date);
-  const lessons = HORIZONS.map((horizon) => ({
+  const trainingSets = HORIZONS.map((horizon) => ({
     horizon,
     validationFrom,
     sample: sampleOf(dataset, horizon, (_, row) => splits[row] !== 'test'),
   }));
-  const learnt = await learn(config, features, lessons);
+  const trained = await trainModels(config, features, trainingSets);
   const outputDir = flags.outputDir && absoluteUri(flags.outputDir);
-  const id = runId(location, dataset, learnt, [
+  const id = runId(location, dataset, trained, [
     features.schemaHash,
     features.version,
     config.features.dataset_version,
@@ -50,7 +50,7 @@ export async function train(context: Context, location: Location, flags: FlagVal
   // The error on the training split only shows overfitting, so an even sample of its hours will do.
   const stride = hours.length > 10_000 ? 7 : 1;
   const runs: Run[] = [];
-  for (const each of learnt) {
+  for (const each of trained) {
     const { horizon, model, importance } = each;
     const test = sampleOf(dataset, horizon, (_, row) => splits[row] === 'test');
     if (test.hours.length < MIN_TEST_HOURS) throw tooFewHours('test', horizon, test.hours.length, MIN_TEST_HOURS);
@@ -101,7 +101,7 @@ type ScoreColumns = Pick<
 >;
 
 async function scores(
-  { model, sample, validationFrom, validationErrors }: Learnt,
+  { model, sample, validationFrom, validationErrors }: TrainedModel,
   train: Sample,
   test: Sample,
 ): Promise<{ columns: ScoreColumns; metrics: object }> {
@@ -136,10 +136,15 @@ async function scores(
 }
 
 /** Made from what the run read and produced, so that training again on the same data records nothing new. */
-function runId(location: Location, dataset: Dataset, learnt: readonly Learnt[], labels: readonly unknown[]): string {
+function runId(
+  location: Location,
+  dataset: Dataset,
+  trained: readonly TrainedModel[],
+  labels: readonly unknown[],
+): string {
   const lastHour = dataset.hours.at(-1)?.toISOString() ?? '';
   const hash = createHash('sha256').update(JSON.stringify([labels, lastHour, dataset.dataKind]));
-  for (const { model, horizon } of learnt) hash.update(model.onnx).update(dataset.at[horizon].labels);
+  for (const { model, horizon } of trained) hash.update(model.onnx).update(dataset.at[horizon].labels);
   for (const values of dataset.inputs) hash.update(values);
   return `${location.id}-${lastHour.slice(0, 10).replaceAll('-', '')}-${hash.digest('hex').slice(0, 10)}`;
 }

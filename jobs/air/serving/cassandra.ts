@@ -103,17 +103,17 @@ function describe({ input_count, missing_count, different_count, extra_count }: 
   return `${input_count} compared, ${missing_count} missing, ${different_count} different, ${extra_count} extra`;
 }
 
-/** Compares whole days by value, a month at a time, and with `mend` writes only the rows that differ. */
+/** Compares whole days by value, a month at a time, and with `repair` writes only the rows that differ. */
 async function compare(
   context: Context,
   keyspace: Keyspace,
   { to }: Copy,
   table: Table | undefined,
   range: TimeRange | undefined,
-  mend: boolean,
+  repair: boolean,
 ): Promise<Differences> {
   const found = { input_count: 0, missing_count: 0, different_count: 0, extra_count: 0 };
-  if (!range || !table || (mend && !table.snapshot)) return found;
+  if (!range || !table || (repair && !table.snapshot)) return found;
   const engine = await context.embedded();
   const partitions = await keyspace.partitions(to);
   const extents = (await table.files()).map((file) => table.bounds(file, 'hour') as TimeRange);
@@ -125,7 +125,8 @@ async function compare(
     (names: readonly string[]) =>
     (row: ServingRow): string =>
       JSON.stringify(names.map((name) => row[name]));
-  const [keyOf, contentOf] = [textOf([...to.partitionKey, ...to.clusteringKey]), textOf(Object.keys(to.columns))];
+  const keyOf = textOf([...to.partitionKey, ...to.clusteringKey]);
+  const contentOf = textOf(Object.keys(to.columns));
   for (const hour of period ? dayChunks(period, DAYS_AT_ONCE) : []) {
     const columns = selectList(mapValues(to.columns, (_, name) => RENAMED[name] ?? name));
     const wanted = await engine.query<ServingRow>(`SELECT ${columns} FROM ${await engine.scan(table, { hour })}`);
@@ -143,7 +144,7 @@ async function compare(
     });
     found.input_count += wanted.length;
     found.extra_count += stored.size;
-    if (mend) await Promise.all([keyspace.upsert(to, outdated), keyspace.delete(to, [...stored.values()])]);
+    if (repair) await Promise.all([keyspace.upsert(to, outdated), keyspace.delete(to, [...stored.values()])]);
   }
   return found;
 }

@@ -14,7 +14,9 @@ export interface BronzeJob extends StreamJob {
 function bronzeJob(name: string, output: TableDefinition, ...aliases: string[]): BronzeJob {
   const topic = topicOf(output);
   const job = defineStreamJob({
-    ...{ name, aliases, output },
+    name,
+    aliases,
+    output,
     summary: `load the Kafka topic ${topic} into bronze`,
     topic: () => topic,
     open: async ({ config }) =>

@@ -21,7 +21,7 @@ export const era5ArlJob = defineFileJob({
 
 export const s5pGridJob = defineFileJob({
   name: 's5p-grid-silver',
-  summary: "every sound Sentinel-5P pixel in a city's region",
+  summary: "every valid Sentinel-5P pixel in a city's region",
   input: s5pSummaries,
   output: s5pGrid,
   tasks: async (context) => (await import('./sentinel5p/grid.ts')).gridTasks(context),

@@ -8,7 +8,7 @@ import type { FileSource } from '../../framework/sources/files/declaration.ts';
 
 const gridded: Pick<FileSource, 'flags' | 'store'> = {
   flags: fileJobFlags,
-  store: async (context, file) => (await (await import('./gridded-files.ts')).admit(context, file))?.rows ?? [],
+  store: async (context, file) => (await (await import('./gridded-files.ts')).storeRawFile(context, file))?.rows ?? [],
 };
 
 const ERA5_KINDS = ['surface', 'pressure_levels'] as const;

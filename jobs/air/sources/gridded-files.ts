@@ -10,7 +10,7 @@ import { maiacSummaries, s5pSummaries } from '../../../tables/satellite.ts';
 import type { BronzeRow, Values } from '../../framework/bronze/bronze-batch.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { BadFile } from '../../framework/files/bad-file.ts';
-import type { Arrival } from '../../framework/files/raw-store.ts';
+import type { IncomingFile } from '../../framework/files/raw-store.ts';
 import { checksumOf, rawUri } from '../../framework/files/raw-store.ts';
 import { describeArl } from '../trajectory/arl/describe.ts';
 import { isArl } from '../trajectory/arl/read.ts';
@@ -35,12 +35,12 @@ interface Recognised {
   readonly warning?: string | undefined;
 }
 
-type Recogniser = (arrival: Arrival) => Promise<Recognised>;
+type Recogniser = (incoming: IncomingFile) => Promise<Recognised>;
 
 const KINDS: readonly [(start: Buffer) => boolean, Recogniser][] = [
   [
     (start) => isClassic(start) || isHdf5(start) || isZip(start),
-    (arrival) => withParts(arrival.path, (parts) => recogniseNetCdf(parts, arrival)),
+    (incoming) => withParts(incoming.path, (parts) => recogniseNetCdf(parts, incoming)),
   ],
   [
     isHdf4,
@@ -72,12 +72,12 @@ const KINDS: readonly [(start: Buffer) => boolean, Recogniser][] = [
   ],
   [
     isTdump,
-    async (arrival) => ({
+    async (incoming) => ({
       title: 'tdump',
       folder: 'tdump',
       table: trajectoryRuns,
       kind: 'model_output',
-      ...(await importedRuns(arrival)),
+      ...(await importedRuns(incoming)),
     }),
   ],
   [
@@ -86,22 +86,20 @@ const KINDS: readonly [(start: Buffer) => boolean, Recogniser][] = [
   ],
 ];
 
-function recogniseNetCdf(parts: readonly NetCdf[], { location }: Arrival): Recognised {
+function recogniseNetCdf(parts: readonly NetCdf[], { location }: IncomingFile): Recognised {
   if (parts[0] && isSwath(parts[0])) {
     if (parts.length > 1) throw new BadFile('it holds several Sentinel-5P files; unpack it and import them');
     const { product, period, publishedAt, pixels } = readSwath(parts[0]);
     const city = pixels(boundsOf(location));
-    const sound = city.flatMap(({ value }) => value ?? []);
+    const valid = city.flatMap(({ value }) => value ?? []);
     const row = {
-      ...{
-        product,
-        first_time: period.from,
-        last_time: period.to,
-        published_at: publishedAt,
-        pixel_count: city.length,
-        valid_count: sound.length,
-      },
-      value_mean: sound.length > 0 ? sound.reduce((sum, value) => sum + value) / sound.length : null,
+      product,
+      first_time: period.from,
+      last_time: period.to,
+      published_at: publishedAt,
+      pixel_count: city.length,
+      valid_count: valid.length,
+      value_mean: valid.length > 0 ? valid.reduce((sum, value) => sum + value) / valid.length : null,
     };
     const coversLocation = pixels(regionOf(location)).length > 0;
     return {
@@ -114,7 +112,8 @@ function recogniseNetCdf(parts: readonly NetCdf[], { location }: Arrival): Recog
     };
   }
   const era5 = readEra5(parts);
-  const [first_time = new Date(), last_time = first_time] = [era5.times[0], era5.times.at(-1)];
+  const first_time = era5.times[0] ?? new Date();
+  const last_time = era5.times.at(-1) ?? first_time;
   const row = {
     dataset_type: era5.kind,
     first_time,
@@ -124,13 +123,11 @@ function recogniseNetCdf(parts: readonly NetCdf[], { location }: Arrival): Recog
     variables: era5.variables.join(','),
   };
   return {
-    ...{
-      title: `ERA5 ${era5.kind.replace('_', ' ')}`,
-      folder: `era5/${era5.kind}`,
-      table: era5Files,
-      kind: 'model_output',
-      rows: [row],
-    },
+    title: `ERA5 ${era5.kind.replace('_', ' ')}`,
+    folder: `era5/${era5.kind}`,
+    table: era5Files,
+    kind: 'model_output',
+    rows: [row],
     coversLocation: nearestCell(era5, location.latitude, location.longitude) !== undefined,
     warning:
       era5.kind === 'pressure_levels' && !era5.variables.includes('w')
@@ -140,13 +137,13 @@ function recogniseNetCdf(parts: readonly NetCdf[], { location }: Arrival): Recog
 }
 
 /** Nothing for a file of none of these kinds. The rows are not yet written, but the file that they name is. */
-export async function admit(
+export async function storeRawFile(
   context: Context,
-  arrival: Arrival,
+  incoming: IncomingFile,
 ): Promise<{ title: string; rows: BronzeRow[] } | undefined> {
-  const { path, name, location, source } = arrival;
+  const { path, name, location, source } = incoming;
   const start = await firstBytes(path, 200).catch(() => Buffer.alloc(0));
-  const found = await KINDS.find(([matches]) => matches(start))?.[1](arrival);
+  const found = await KINDS.find(([matches]) => matches(start))?.[1](incoming);
   if (!found) return undefined;
   // A service's file that misses the city is kept all the same, or it would be fetched again every time.
   if (!found.coversLocation && source === 'import')
@@ -160,25 +157,24 @@ export async function admit(
     found.rows[0]?.first_time as Date,
     `${stem.slice(0, 120)}_${checksum.slice(0, 8)}${ext.slice(0, 12)}`,
   );
-  if (!arrival.dryRun) await context.warehouse.storage.upload(uri, path);
+  if (!incoming.dryRun) await context.warehouse.storage.upload(uri, path);
   const now = new Date();
   const common = {
-    ...{
-      location_id: location.id,
-      checksum,
-      source,
-      data_kind: arrival.dataKind === 'simulated' ? 'simulated' : found.kind,
-    },
-    ...{
-      file_name: name,
-      file_path: uri,
-      file_size: (await stat(path)).size,
-      ingested_at: now,
-      created_at: now,
-      spark_processed_at: now,
-    },
+    location_id: location.id,
+    checksum,
+    source,
+    data_kind: incoming.dataKind === 'simulated' ? 'simulated' : found.kind,
+    file_name: name,
+    file_path: uri,
+    file_size: (await stat(path)).size,
+    ingested_at: now,
+    created_at: now,
+    spark_processed_at: now,
     // The names that the ARL and trajectory tables have for the same things.
-    ...{ source_nc: uri, arl_path: found.table === arlFiles ? uri : null, output_path: uri, output_checksum: checksum },
+    source_nc: uri,
+    arl_path: found.table === arlFiles ? uri : null,
+    output_path: uri,
+    output_checksum: checksum,
   };
   return { title: found.title, rows: found.rows.map((row) => ({ table: found.table, values: { ...common, ...row } })) };
 }

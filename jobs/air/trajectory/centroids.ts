@@ -69,22 +69,17 @@ export async function fitCentroids(context: Context, location: Location, refit: 
     }),
   );
   await writeRows({ warehouse, engine }, clusterCentroids, centroids, { mode: 'replace', scope: here });
-  const advice =
-    ensemble_count < MIN_TRAINING_STARTS
-      ? ' That is few, so they will be fitted again as runs arrive.'
-      : refit
-        ? ' Their numbers have new meanings, so build and train again.'
-        : '';
+  let advice = '';
+  if (ensemble_count < MIN_TRAINING_STARTS) advice = ' That is few, so they will be fitted again as runs arrive.';
+  else if (refit) advice = ' Their numbers have new meanings, so build and train again.';
   log.info(
     'centroids',
     `Fitted ${count(clusters.length, 'cluster')} for ${location.id} on ${count(points.length, 'path')}.${advice}`,
     {
-      ...{
-        ...here,
-        input_count: points.length,
-        fitted_until,
-        cluster_names: clusters.map(({ cluster_name }) => cluster_name),
-      },
+      ...here,
+      input_count: points.length,
+      fitted_until,
+      cluster_names: clusters.map(({ cluster_name }) => cluster_name),
       wcss_by_k: Object.fromEntries([...fits].map(([each, { spread }]) => [each, spread])),
     },
   );
@@ -113,7 +108,8 @@ function approachOf(
   ages: readonly number[],
   location: Location,
 ): { bearing: number; cluster_name: string } {
-  const [latitude, longitude] = [location.latitude * RADIANS, location.longitude * RADIANS];
+  const latitude = location.latitude * RADIANS;
+  const longitude = location.longitude * RADIANS;
   const offsets = ages.map((age, index) => {
     const [x = 0, y = 0, z = 0] = centroid.slice(3 * index);
     const outwards = x * Math.cos(longitude) + y * Math.sin(longitude);
@@ -127,6 +123,6 @@ function approachOf(
   const bearing = (Math.atan2(sum('east'), sum('north')) / RADIANS + 360) % 360;
   const { age = 0, east = 0, north = 0 } = offsets.find((offset) => offset.age <= -24) ?? offsets.at(-1) ?? {};
   const speed = (EARTH_RADIUS_M * Math.hypot(east, north)) / (3600 * Math.max(1, -age));
-  const pace = speed < PACE_MS.slow ? 'slow' : speed < PACE_MS.moderate ? 'moderate' : 'fast';
+  const pace = (['slow', 'moderate'] as const).find((each) => speed < PACE_MS[each]) ?? 'fast';
   return { bearing, cluster_name: clusterName(COMPASS[Math.round(bearing / 45) % COMPASS.length] ?? 'north', pace) };
 }

@@ -13,7 +13,7 @@ const assign = defineTableJob({
   summary: 'each backward path with its nearest stored centroid; the first run fits those',
   inputs: { points: { table: trajectories, required: true }, centroids: { table: clusterCentroids } },
   output: clusteredTrajectories,
-  flags: { refit: toggle('fit the centroids anew; their numbers then mean something else, so train again') },
+  flags: { refit: toggle('fit the centroids again; their numbers then mean something else, so train again') },
   select: () => `
     WITH aged AS ${withLastAge('points')},
     distances AS (

@@ -4,20 +4,20 @@ import { type Meteorology, openMeteorology } from './model/meteorology.ts';
 import { formatTdump, type Start, type Tdump } from './tdump.ts';
 
 /** Ensembles on one meteorology. It is plain data, so that it can go to a thread. */
-export interface Order {
+export interface EnsembleRequest {
   readonly metPaths: readonly string[];
   /** Negative for backward paths. */
   readonly hours: number;
   readonly ensembles: readonly (readonly Start[])[];
 }
 
-export interface Finished {
+export interface EnsembleResult {
   readonly tdump: string;
   readonly endReasons: readonly (string | undefined)[];
 }
-export type Outcome = Finished | { readonly error: string };
+export type Outcome = EnsembleResult | { readonly error: string };
 
-export function runEnsembles({ metPaths, hours, ensembles }: Order): Finished[] {
+export function runEnsembles({ metPaths, hours, ensembles }: EnsembleRequest): EnsembleResult[] {
   const met = openMeteorology(metPaths);
   const all = integrate(met, ensembles.flat(), hours);
   return ensembles.map((starts) => {
@@ -38,9 +38,9 @@ function headerOf({ files }: Meteorology, hours: number): Omit<Tdump, 'starts' |
 }
 
 /** For a worker thread, where an error would lose its class on the way back. */
-export function tryEnsembles(order: Order): Finished[] | { readonly badFile: string } {
+export function tryEnsembles(request: EnsembleRequest): EnsembleResult[] | { readonly badFile: string } {
   try {
-    return runEnsembles(order);
+    return runEnsembles(request);
   } catch (error) {
     if (error instanceof BadFile) return { badFile: error.message };
     throw error;

@@ -9,7 +9,7 @@ import { HOUR_MS } from '../../../support/time.ts';
 import { BadFile } from '../../framework/files/bad-file.ts';
 import { withScratch } from '../../framework/files/raw-store.ts';
 import { type Grid, isOnGrid } from './arl/grid.ts';
-import type { Order, Outcome } from './ensembles.ts';
+import type { EnsembleRequest, Outcome } from './ensembles.ts';
 import { MAX_GAP_MS, openMeteorology } from './model/meteorology.ts';
 import { type Point, parseTdump, type Start } from './tdump.ts';
 
@@ -29,7 +29,10 @@ function controlFile(starts: readonly Start[], hours: number, metNames: readonly
 }
 
 /** Each run has a folder of its own, as the program reads and writes fixed names. */
-export async function runHysplit(executable: string, { metPaths, hours, ensembles }: Order): Promise<Outcome[]> {
+export async function runHysplit(
+  executable: string,
+  { metPaths, hours, ensembles }: EnsembleRequest,
+): Promise<Outcome[]> {
   const { grid, files } = openMeteorology(metPaths);
   const outcomes: Outcome[] = [];
   for (const starts of ensembles) {
@@ -59,7 +62,7 @@ export async function runHysplit(executable: string, { metPaths, hours, ensemble
           throw new AisError(`Cannot run ${executable} (${codeOf(error)}); check "hysplit.executable".`);
         return { error: `hyts_std failed: ${messageOf(error).trim().split('\n').at(-1)}` };
       }
-      return judge(await readFile(join(folder, 'tdump'), 'utf8').catch(() => ''), starts.length, hours, grid);
+      return validateTdump(await readFile(join(folder, 'tdump'), 'utf8').catch(() => ''), starts.length, hours, grid);
     });
     outcomes.push(outcome);
   }
@@ -67,7 +70,7 @@ export async function runHysplit(executable: string, { metPaths, hours, ensemble
 }
 
 /** Its exit code is 0 after some failures, so a path may stop short only where it could have left the meteorology. */
-function judge(tdump: string, count: number, hours: number, grid: Grid): Outcome {
+function validateTdump(tdump: string, count: number, hours: number, grid: Grid): Outcome {
   const endOf = (last: Point | undefined): string | undefined => {
     if (last?.age === hours) return undefined;
     const [x, y] = grid.toGrid(last?.latitude ?? 0, last?.longitude ?? 0);
@@ -80,7 +83,7 @@ function judge(tdump: string, count: number, hours: number, grid: Grid): Outcome
     if (paths.length !== count) throw new BadFile(`it has ${paths.length} of ${count} paths`);
     return { tdump, endReasons: paths.map((points) => endOf(points.at(-1))) };
   } catch (error) {
-    if (error instanceof BadFile) return { error: `hyts_std left no whole tdump: ${error.message.split(';')[0]}` };
+    if (error instanceof BadFile) return { error: `hyts_std left no complete tdump: ${error.message.split(';')[0]}` };
     throw error;
   }
 }

@@ -16,17 +16,17 @@ export async function parseTasks(context: Context): Promise<FileTask[]> {
   const runs = (await context.warehouse.read(trajectoryRuns)).filter(({ output_path }) => output_path);
   return [...groupBy(runs, (run) => `${run.location_id} ${run.output_path}`).values()].map((own) => {
     const [{ location_id, output_path, output_checksum, known_at, scheduled }] = own as [Run];
-    const [uri, checksum, times] = [output_path ?? '', output_checksum ?? '', own.map(({ init_time }) => init_time)];
+    const uri = output_path ?? '';
+    const checksum = output_checksum ?? '';
+    const times = own.map(({ init_time }) => init_time);
     const name = posix.basename(uri);
     return {
-      ...{
-        locationId: location_id,
-        uri,
-        name,
-        version: `${checksum} ${Number(known_at)} ${scheduled}`,
-        from: earliest(...times),
-        to: latest(...times),
-      },
+      locationId: location_id,
+      uri,
+      name,
+      version: `${checksum} ${Number(known_at)} ${scheduled}`,
+      from: earliest(...times),
+      to: latest(...times),
       async rows(_, scratch) {
         const { paths } = parseTdump(await readText(await verifiedCopy(context, uri, checksum, scratch)));
         return own.flatMap((run) =>

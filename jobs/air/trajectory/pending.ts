@@ -12,7 +12,7 @@ import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { queryTable } from '../../framework/contract/query-table.ts';
 import type { runFlags } from './flags.ts';
-import { type Due, dueEnsembles, hoursOf } from './plan.ts';
+import { type DueEnsemble, dueEnsembles, hoursOf } from './plan.ts';
 import type { Tdump } from './tdump.ts';
 
 const DAYS_A_BATCH = 15;
@@ -21,7 +21,7 @@ const DAYS_A_BATCH = 15;
 export interface Batch {
   readonly location: Location;
   readonly direction: Tdump['direction'];
-  readonly ensembles: readonly Due[];
+  readonly ensembles: readonly DueEnsemble[];
 }
 
 async function hoursIn(

@@ -13,7 +13,7 @@ import type { Start, Tdump } from './tdump.ts';
 
 export type MetFile = Row<typeof arlFiles>;
 
-export interface Due {
+export interface DueEnsemble {
   readonly time: number;
   readonly scheduled: boolean;
   readonly knownAt: number;
@@ -50,8 +50,8 @@ export function dueEnsembles(
   files: readonly MetFile[],
   hours: number,
   polluted: ReadonlySet<number>,
-): Due[] {
-  const due = new Map<number, Due>();
+): DueEnsemble[] {
+  const due = new Map<number, DueEnsemble>();
   for (const met of unbrokenRuns(files)) {
     const delay = (met[0]?.met_source === 'ERA5' ? config.era5.delay_hours : config.hysplit.met_delay_hours) * HOUR_MS;
     const first = Math.ceil(Number(met[0]?.first_time) / HOUR_MS) * HOUR_MS - Math.min(0, hours) * HOUR_MS;

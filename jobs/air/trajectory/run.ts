@@ -18,7 +18,7 @@ import type { FlagValues } from '../../framework/contract/flag.ts';
 import { BadFile } from '../../framework/files/bad-file.ts';
 import { localCopy, rawUri, withScratch } from '../../framework/files/raw-store.ts';
 import { runBatches } from '../../framework/files/run-batches.ts';
-import type { Order, Outcome } from './ensembles.ts';
+import type { EnsembleRequest, Outcome } from './ensembles.ts';
 import { tryEnsembles } from './ensembles.ts';
 import type { runFlags } from './flags.ts';
 import { runHysplit } from './hysplit.ts';
@@ -31,7 +31,7 @@ const OWN_MODEL = 'ais-kinematic-1';
 type RunFlags = FlagValues<typeof runFlags>;
 type Run = NewRow<typeof trajectoryRuns>;
 
-type Model = (order: Order) => Promise<Outcome[]>;
+type Model = (request: EnsembleRequest) => Promise<Outcome[]>;
 
 export async function runTrajectories(context: Context, flags: RunFlags): Promise<void> {
   const { config } = context;
@@ -83,11 +83,11 @@ function withModel(
   threads: number,
   use: (model: Model) => Promise<void>,
 ): Promise<void> {
-  if (executable) return use((order) => runHysplit(executable, order));
+  if (executable) return use((request) => runHysplit(executable, request));
   const task = { module: new URL('./ensembles.js', import.meta.url), run: tryEnsembles };
   return withWorkerPool(task, threads, (run) =>
-    use(async (order) => {
-      const result = await run(order);
+    use(async (request) => {
+      const result = await run(request);
       if ('badFile' in result) throw new BadFile(result.badFile);
       return result;
     }),
@@ -114,7 +114,8 @@ async function runBatch(context: Context, { location, direction, ensembles }: Ba
     }));
   });
   const runs = await mapConcurrently([...ensembles.entries()], async ([index, { time, scheduled, knownAt }]) => {
-    const [outcome = { error: 'no result' }, init_time] = [outcomes[index], new Date(time)];
+    const outcome = outcomes[index] ?? { error: 'no result' };
+    const init_time = new Date(time);
     const name = `${location.id}_${direction}_${isoSeconds(init_time).replace(/\D/g, '').slice(0, 10)}`;
     const output = 'tdump' in outcome && {
       output_path: rawUri(context, 'tdump', init_time, name),
@@ -125,28 +126,22 @@ async function runBatch(context: Context, { location, direction, ensembles }: Ba
     return (starts[index] ?? []).map(({ latitude, longitude, height }, number): Run => {
       const end_reason = 'tdump' in outcome ? (outcome.endReasons[number] ?? null) : null;
       return {
-        ...{
-          run_id: `${name}_${latitude}_${longitude}_${height}`,
-          location_id: location.id,
-          direction,
-          init_time,
-          scheduled,
-          known_at: new Date(knownAt),
-        },
-        ...{
-          duration_hours: Math.abs(hours),
-          init_lat: latitude,
-          init_lon: longitude,
-          init_alt_m: height,
-          traj_no: number + 1,
-          ...output,
-        },
-        ...{
-          arl_path: used?.arl_path,
-          met_source: used?.met_source ?? '',
-          model: executable ? 'hysplit' : OWN_MODEL,
-          end_reason,
-        },
+        run_id: `${name}_${latitude}_${longitude}_${height}`,
+        location_id: location.id,
+        direction,
+        init_time,
+        scheduled,
+        known_at: new Date(knownAt),
+        duration_hours: Math.abs(hours),
+        init_lat: latitude,
+        init_lon: longitude,
+        init_alt_m: height,
+        traj_no: number + 1,
+        ...output,
+        arl_path: used?.arl_path,
+        met_source: used?.met_source ?? '',
+        model: executable ? 'hysplit' : OWN_MODEL,
+        end_reason,
         data_kind: DATA_KINDS.findLast((kind) => met.some(({ data_kind }) => data_kind === kind)) ?? 'model_output',
         status: statusOf(outcome, end_reason),
         error_message: 'error' in outcome ? outcome.error : null,

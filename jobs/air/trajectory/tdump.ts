@@ -1,6 +1,6 @@
 // HYSPLIT's text format for trajectories.
 import { HOUR_MS } from '../../../support/time.ts';
-import { BadFile, cutShort } from '../../framework/files/bad-file.ts';
+import { BadFile, corruptFile } from '../../framework/files/bad-file.ts';
 import { fullYear } from './arl/read.ts';
 
 export interface Start {
@@ -39,7 +39,7 @@ function timeOf([year = 0, month = 0, day, hour, minute = 0]: readonly number[])
 /** In the oldest version fields may touch, as in `40.000-120.000`. */
 function numbersIn(text: string): number[] {
   const numbers = (text.match(/\S(?:[^\s-]|(?<!\d)-)*/g) ?? []).map(Number);
-  if (!numbers.every(Number.isFinite)) throw cutShort('a field is not a number');
+  if (!numbers.every(Number.isFinite)) throw corruptFile('a field is not a number');
   return numbers;
 }
 
@@ -48,7 +48,7 @@ export function parseTdump(text: string): Tdump {
   const lines = text.split(/\r?\n/);
   let next = 0;
   const take = (count: number): string[] => {
-    if (!(count >= 1 && next + count < lines.length)) throw cutShort('its header is not whole');
+    if (!(count >= 1 && next + count < lines.length)) throw corruptFile('its header is incomplete');
     next += count;
     return lines.slice(next - count, next);
   };
@@ -62,7 +62,7 @@ export function parseTdump(text: string): Tdump {
   const starts = take(Number(count)).map((line): Start => {
     const numbers = numbersIn(line);
     const [latitude = 0, longitude = 0, height = 0] = numbers.slice(-3);
-    if (numbers.length < 7) throw cutShort('a start is not whole');
+    if (numbers.length < 7) throw corruptFile('a start is incomplete');
     return { time: timeOf(numbers.slice(0, -3)), latitude, longitude, height };
   });
   const [, extras, names = ''] = /^\s*(\d+)\s*(.*)/.exec(take(1).join()) ?? [];
@@ -71,7 +71,7 @@ export function parseTdump(text: string): Tdump {
   // Without a line end, only its length shows that the last number is whole.
   const [last = '', ...before] = lines.slice(next).reverse();
   if (numbers.length % width !== 0 || (last.trim() !== '' && last.length !== before[0]?.length))
-    throw cutShort('its last row is not whole');
+    throw corruptFile('its last row is incomplete');
   const paths = starts.map((): Point[] => []);
   for (let at = 0; at < numbers.length; at += width) {
     const path = numbers[at] ?? 0;
@@ -79,7 +79,7 @@ export function parseTdump(text: string): Tdump {
     const [forecastHour, age = 0, latitude = 0, longitude = 0, height = 0, first] = numbers.slice(at + 7, at + width);
     const points = paths[path - 1];
     if (!points || Math.abs(latitude) > 90 || !(Math.abs(time - (starts[path - 1]?.time ?? 0)) < 1e4 * HOUR_MS))
-      throw cutShort(`row ${at / width + 1} belongs to no path`);
+      throw corruptFile(`row ${at / width + 1} belongs to no path`);
     points.push({
       time,
       age,

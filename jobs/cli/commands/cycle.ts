@@ -60,7 +60,7 @@ async function forecast(outer: Context, { id }: Location, fetchedAll: boolean): 
   if ((await context.warehouse.read(modelRegistry, { location_id: id, status: 'production' })).length === 0) {
     if (!fetchedAll)
       throw new AisError(
-        `The first model of ${id} waits until every source is fetched; mend or unset the one that failed, or run "ais train" and "ais promote --latest".`,
+        `The first model of ${id} waits until every source is fetched; fix or unset the one that failed, or run "ais train" and "ais promote --latest".`,
       );
     const { isWorthTraining } = await import('../../air/forecast/first-model.ts');
     if (await isWorthTraining(context, id)) await runCommand(trainJob, context);

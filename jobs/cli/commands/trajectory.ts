@@ -38,10 +38,8 @@ export const trajectoryCommand = defineCommand({
     ]);
     try {
       const [outcome] = runEnsembles({ metPaths, hours: flags.hours, ensembles: [[start]] });
-      const [cause, last] = [
-        EARLY_ENDS[outcome?.endReasons[0] ?? ''],
-        parseTdump(outcome?.tdump ?? '').paths[0]?.at(-1),
-      ];
+      const cause = EARLY_ENDS[outcome?.endReasons[0] ?? ''];
+      const last = parseTdump(outcome?.tdump ?? '').paths[0]?.at(-1);
       if (!last)
         throw new AisError(`The path cannot start, because ${cause}; check --start, --lat, --lon and --height.`);
       if (cause)

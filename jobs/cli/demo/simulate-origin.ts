@@ -90,7 +90,8 @@ export async function simulateSwath(
   day: Date,
   step = 0.4,
 ): Promise<void> {
-  const [latitudes, longitudes] = [axisAround(location.latitude, 10, step), axisAround(location.longitude, 10, step)];
+  const latitudes = axisAround(location.latitude, 10, step);
+  const longitudes = axisAround(location.longitude, 10, step);
   const plume = (north: number, east: number): number =>
     Math.exp(-((north - location.latitude - 3) ** 2 + (east - location.longitude - 4) ** 2) / 18);
   const sinceMidnight = Math.round((13.5 - location.longitude / 15) * HOUR_MS);

@@ -77,9 +77,13 @@ function drift(random: Random, hours: number): () => number {
 }
 
 function weatherProcess(random: Random): (clock: Clock) => Weather {
-  const [system, moisture, gusts, veer] = [drift(random, 70), drift(random, 30), drift(random, 6), drift(random, 20)];
+  const system = drift(random, 70);
+  const moisture = drift(random, 30);
+  const gusts = drift(random, 6);
+  const veer = drift(random, 20);
   return ({ hour, winter }) => {
-    const [highPressure, damp] = [system(), moisture() - 0.4 * winter];
+    const highPressure = system();
+    const damp = moisture() - 0.4 * winter;
     const daylight = Math.cos((2 * Math.PI * (hour - 14)) / 24);
     const temperature = 24 - 6 * winter + 3 * daylight - 1.5 * highPressure;
     const rain = Math.max(0, damp - 0.3 * highPressure - 1.3) * 6 * random();
@@ -99,7 +103,8 @@ function weatherProcess(random: Random): (clock: Clock) => Weather {
 }
 
 function pollutionProcess(random: Random): (clock: Clock, weather: Weather) => number {
-  const [regional, local] = [drift(random, 60), drift(random, 5)];
+  const regional = drift(random, 60);
+  const local = drift(random, 5);
   let pm25 = 40;
   return ({ hour, weekend, winter }, weather) => {
     const rush = Math.exp(-((hour - 8) ** 2) / 4) + Math.exp(-((hour - 18) ** 2) / 5);

@@ -17,7 +17,7 @@ export async function backfillDerivedColumns(context: Context, definition: Table
   return retryOnConflict(async () => {
     const stored = await warehouse.load(definition);
     if (!stored?.snapshot || stored.metadata.properties?.[BACKFILLED] === names.join()) return false;
-    const table = await warehouse.fit(definition, stored);
+    const table = await warehouse.createOrEvolve(definition, stored);
     const engine = await context.engine();
     const values = mapValues(columns, (type, name) => (derived[name] ? cast(derived[name], type) : identifier(name)));
     const lacking = names.map((name) => `${identifier(name)} IS NULL`).join(' OR ');

@@ -8,7 +8,7 @@ import type { Logger } from '../../../support/log.ts';
 import { openWarehouse } from '../../../tables/open-warehouse.ts';
 
 /** What the process gives a command. */
-export interface Surroundings {
+export interface ProcessContext {
   readonly config: Config;
   /** The config as the file and the variables alone give it, which is what scheduled jobs run with. */
   readonly configWithoutFlags?: () => Config;
@@ -21,7 +21,7 @@ export interface Surroundings {
   readonly signal: AbortSignal;
 }
 
-export interface Context extends Surroundings {
+export interface Context extends ProcessContext {
   readonly warehouse: Warehouse;
   /** The engine that table jobs run on. It starts on first use. */
   readonly engine: () => Promise<Engine>;
@@ -29,9 +29,12 @@ export interface Context extends Surroundings {
   readonly embedded: () => Promise<DuckDbEngine>;
 }
 
-/** Lends `use` a context, and stops the engines that it started. */
-export async function withContext<T>(surroundings: Surroundings, use: (context: Context) => Promise<T>): Promise<T> {
-  const { config } = surroundings;
+/** Gives `use` a context, and stops the engines that it started. */
+export async function withContext<T>(
+  processContext: ProcessContext,
+  use: (context: Context) => Promise<T>,
+): Promise<T> {
+  const { config } = processContext;
   const started: Engine[] = [];
   const lazily = <E extends Engine>(start: () => Promise<E>): (() => Promise<E>) =>
     once(async () => {
@@ -47,7 +50,7 @@ export async function withContext<T>(surroundings: Surroundings, use: (context: 
   );
   const engine = config.local_engine === 'spark' ? spark : embedded;
   try {
-    return await use({ ...surroundings, warehouse: openWarehouse(config), embedded, engine });
+    return await use({ ...processContext, warehouse: openWarehouse(config), embedded, engine });
   } finally {
     await Promise.all(started.map((engine) => engine.close()));
   }

@@ -98,5 +98,7 @@ export function untilStopped<T>(signal: AbortSignal, work: Promise<T>): Promise<
 }
 
 export function stoppedBy({ reason }: AbortSignal): AisError {
-  return new AisError(`Stopped by ${reason}; every table is at a whole commit, so run the command again to finish.`);
+  return new AisError(
+    `Stopped by ${reason}; commits are atomic and jobs are idempotent, so run the command again to finish.`,
+  );
 }

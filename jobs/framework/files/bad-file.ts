@@ -4,11 +4,11 @@ import { AisError } from '../../../support/errors.ts';
 export class BadFile extends AisError {}
 
 /** The stored copy is gone or changed, so it is worth trying again once someone has put it back. */
-export class LostCopy extends BadFile {}
+export class MissingRawFile extends BadFile {}
 
-export function cutShort(detail: string): BadFile {
-  return new BadFile(`it is cut short or damaged (${detail}); download it again`);
+export function corruptFile(detail: string): BadFile {
+  return new BadFile(`it is truncated or corrupt (${detail}); download it again`);
 }
 
 /** Some files were refused, and the work on the others is done. */
-export class FilesRefused extends AisError {}
+export class BadFiles extends AisError {}

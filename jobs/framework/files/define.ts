@@ -7,7 +7,9 @@ import { fileJobFlags } from './flags.ts';
 export function defineFileJob(declaration: FileJobDeclaration): Job<typeof fileJobFlags> {
   const { name, aliases = [], summary, input, output } = declaration;
   return {
-    ...{ name, aliases, summary },
+    name,
+    aliases,
+    summary,
     flags: fileJobFlags,
     reads: [input],
     writes: [output, processedFiles],

@@ -7,7 +7,7 @@ import type { Location } from '../../../config/location.ts';
 import { localPath, schemeOf } from '../../../lakehouse/storage/storage.ts';
 import type { DataKind } from '../../../tables/air-quality.ts';
 import type { Context } from '../contract/context.ts';
-import { BadFile, LostCopy } from './bad-file.ts';
+import { BadFile, MissingRawFile } from './bad-file.ts';
 
 const RAW = '/raw/';
 
@@ -37,18 +37,18 @@ export async function localCopy({ config, warehouse }: Context, storedUri: strin
   const copy = schemeOf(uri) === 'file' ? localPath(uri) : join(await mkdtemp(join(scratch, 'copy-')), 'file');
   const found =
     schemeOf(uri) === 'file' ? await warehouse.storage.exists(uri) : await warehouse.storage.download(uri, copy);
-  if (!found) throw new LostCopy(`${uri} is missing; restore it, or import it again`);
+  if (!found) throw new MissingRawFile(`${uri} is missing; restore it, or import it again`);
   return copy;
 }
 
 export async function verifiedCopy(context: Context, uri: string, checksum: string, scratch: string): Promise<string> {
   const copy = await localCopy(context, uri, scratch);
   if ((await checksumOf(copy)) !== checksum)
-    throw new LostCopy('its checksum has changed since it was stored; import it again');
+    throw new MissingRawFile('its checksum has changed since it was stored; import it again');
   return copy;
 }
 
-export interface Arrival {
+export interface IncomingFile {
   readonly path: string;
   readonly name: string;
   readonly location: Location;

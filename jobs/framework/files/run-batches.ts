@@ -4,7 +4,7 @@ import { mapConcurrently } from '../../../support/collections.ts';
 import type { TimeRange } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
 import { logRunSummary } from '../contract/run-summary.ts';
-import { FilesRefused } from './bad-file.ts';
+import { BadFiles } from './bad-file.ts';
 
 export interface BatchResult<Count extends string> {
   readonly counts?: Readonly<Partial<Record<Count, number>>>;
@@ -46,5 +46,5 @@ export async function runBatches<B, Count extends string>({ log }: Context, run:
     quiet: isUpToDate,
     fields: counts,
   });
-  if (errors.length > 0) throw new FilesRefused(run.describeErrors(errors, counts));
+  if (errors.length > 0) throw new BadFiles(run.describeErrors(errors, counts));
 }

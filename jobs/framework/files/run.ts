@@ -8,7 +8,7 @@ import { processedFiles } from '../../../tables/ingest.ts';
 import { BronzeBatch } from '../bronze/bronze-batch.ts';
 import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
-import { BadFile, LostCopy } from './bad-file.ts';
+import { BadFile, MissingRawFile } from './bad-file.ts';
 import type { FileJobDeclaration, FileTask } from './declaration.ts';
 import type { FileJobFlags } from './flags.ts';
 import { withScratch } from './raw-store.ts';
@@ -78,7 +78,7 @@ async function readInto(
     return [];
   } catch (error) {
     if (!(error instanceof BadFile)) throw error;
-    if (!(error instanceof LostCopy)) uncommitted.done.push({ task, error: error.message });
+    if (!(error instanceof MissingRawFile)) uncommitted.done.push({ task, error: error.message });
     return [`Cannot read ${task.name}: ${error.message}.`];
   }
 }

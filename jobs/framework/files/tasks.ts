@@ -13,14 +13,12 @@ export function taskOf(
   read: (path: string, location: Location, scratch: string) => Promise<Values[]>,
 ): FileTask {
   return {
-    ...{
-      locationId: file.location_id,
-      uri: file.file_path,
-      name: file.file_name,
-      version: file.checksum,
-      from: file.first_time,
-      to: file.last_time,
-    },
+    locationId: file.location_id,
+    uri: file.file_path,
+    name: file.file_name,
+    version: file.checksum,
+    from: file.first_time,
+    to: file.last_time,
     async rows(location, scratch) {
       const rows = await read(await verifiedCopy(context, file.file_path, file.checksum, scratch), location, scratch);
       for (const row of rows) row.data_kind = file.data_kind;

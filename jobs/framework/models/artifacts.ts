@@ -47,7 +47,7 @@ export async function loadArtifacts<M>(storage: Storage, usualFolder: string, re
   const verified = async (file: string, checksum: string): Promise<Buffer> => {
     const bytes = await storage.read(`${folder}/${file}`);
     if (bytes && sha256(bytes) === checksum) return bytes;
-    const fault = bytes ? 'is damaged: its checksum does not match' : 'is missing';
+    const fault = bytes ? 'is corrupt: its checksum does not match' : 'is missing';
     throw new AisError(`The model artifact ${folder}/${file} ${fault}; restore it, or train and promote again.`);
   };
   const description: Description = JSON.parse(String(await verified('model.json', reference.artifact_sha256)));

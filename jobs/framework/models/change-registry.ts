@@ -24,15 +24,10 @@ export interface Registry<E extends RegistryEntry> {
   checkServable(context: Context, before: readonly E[], after: readonly E[]): Promise<void>;
 }
 
-export function refuseUnlessForced(
-  { log }: Context,
-  name: string,
-  objections: readonly string[],
-  force: boolean,
-): void {
-  if (objections.length > 0 && !force)
-    throw new AisError(`${name} was not promoted: ${objections.join(', and ')}; use --force to promote it anyway.`);
-  for (const objection of objections) log.warn('gate_overridden', `Promoting by force, although ${objection}.`);
+export function refuseUnlessForced({ log }: Context, name: string, failures: readonly string[], force: boolean): void {
+  if (failures.length > 0 && !force)
+    throw new AisError(`${name} was not promoted: ${failures.join(', and ')}; use --force to promote it anyway.`);
+  for (const failure of failures) log.warn('gate_overridden', `Promoting by force, although ${failure}.`);
 }
 
 /** Decides and commits all slots at once. If another writer commits first, it decides again on the new rows. */

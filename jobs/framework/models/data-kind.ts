@@ -1,7 +1,4 @@
 export function kindNote(dataKind: string | null): string {
-  return dataKind === null || dataKind === 'measured'
-    ? ''
-    : dataKind === 'model_output'
-      ? ' (model output, not measured)'
-      : ` (${dataKind} data)`;
+  if (dataKind === null || dataKind === 'measured') return '';
+  return dataKind === 'model_output' ? ' (model output, not measured)' : ` (${dataKind} data)`;
 }

@@ -1,10 +1,10 @@
 // The registry's transitions, as pure functions from its rows to the rows that change.
 import type { Row, TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { AisError } from '../../../support/errors.ts';
-import type { pointerColumns } from '../../../tables/models.ts';
+import type { registryColumns } from '../../../tables/models.ts';
 import type { ModelReference } from './artifacts.ts';
 
-type RegistryColumns = Row<TableDefinition<typeof pointerColumns>>;
+type RegistryColumns = Row<TableDefinition<typeof registryColumns>>;
 
 /** What the rows of every registry have. */
 export interface RegistryEntry extends ModelReference, Omit<RegistryColumns, keyof ModelReference> {

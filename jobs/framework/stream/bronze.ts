@@ -11,7 +11,8 @@ import { convertedColumns, limitFaults, rowFaults } from './row-faults.ts';
 const DEFAULTS: Readonly<Record<string, string>> = { ingested_at: 'appended_at', data_kind: "'measured'" };
 
 function faultsOf(name: string, type: ColumnType, { time }: TableDefinition): [string, string][] {
-  const [given, value] = [`given.${identifier(name)}`, identifier(name)];
+  const given = `given.${identifier(name)}`;
+  const value = identifier(name);
   const rules: [string, string | false][] = [
     [
       `${name} is not of type ${dataTypeOf(type)}`,

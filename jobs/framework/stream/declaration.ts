@@ -9,7 +9,7 @@ import type { Workload } from '../contract/job.ts';
 export interface Batch {
   readonly context: Context;
   readonly engine: Engine;
-  /** A relation with `kafka_partition`, `kafka_offset`, `appended_at` and the columns of `decoding`, for sound messages. */
+  /** A relation with `kafka_partition`, `kafka_offset`, `appended_at` and the columns of `decoding`, for valid messages. */
   readonly events: string;
   readonly table: Table;
   /** When work on it began, by `performance.now()`. */
@@ -29,7 +29,7 @@ export interface Decoding {
 }
 
 export interface StreamHandler {
-  /** It is asked anew for each batch. */
+  /** It is asked again for each batch. */
   decoding(): Promise<Decoding>;
   /** Writes a batch, and returns log fields. It may see a batch again after a crash, and must then change nothing. */
   write(batch: Batch): Promise<Readonly<Record<string, number>>>;

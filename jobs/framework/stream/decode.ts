@@ -16,7 +16,7 @@ export interface Decoded {
 const POSITION = 'kafka_partition, kafka_offset, appended_at';
 const REASON = 'coalesce(_fault, _bad_value)';
 
-/** Lends `use` the sound messages as columns. The others are in the dead-letter table by then. */
+/** Gives `use` the valid messages as columns. The others are in the dead-letter table by then. */
 export function withDecoded<T>(
   { warehouse }: Context,
   engine: Engine,

@@ -10,7 +10,9 @@ export type StreamJob = Job<typeof streamFlags>;
 export function defineStreamJob(declaration: StreamDeclaration): StreamJob {
   const { name, aliases = [], summary, output, alsoWrites = [], workload } = declaration;
   return {
-    ...{ name, aliases, summary },
+    name,
+    aliases,
+    summary,
     flags: streamFlags,
     reads: [],
     writes: [output, ...alsoWrites, deadLetters, landedMessages],

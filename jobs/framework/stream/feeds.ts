@@ -18,7 +18,7 @@ export interface Cursor {
 }
 
 export interface Feed {
-  /** Lends `use` a relation with messages from the cursor on, and the offsets after them. It may hold older ones too. */
+  /** Gives `use` a relation with messages from the cursor on, and the offsets after them. It may hold older ones too. */
   next(from: Cursor, end: Offsets, use: (messages: string, next: Offsets) => Promise<void>): Promise<void>;
   close(): Promise<void>;
 }

@@ -95,9 +95,11 @@ async function catchUp(stream: Stream): Promise<number> {
   for (const [partition, offset] of Object.entries(stored.offsets)) {
     if (offset >= (start[partition] ?? 0) && offset <= (end[partition] ?? 0)) continue;
     const cause =
-      offset < (start[partition] ?? 0) ? 'Kafka has deleted messages that were never read' : 'the topic was made anew';
+      offset < (start[partition] ?? 0)
+        ? 'retention deleted messages that were never read'
+        : 'the topic was deleted and recreated';
     throw new AisError(
-      `Partition ${partition} of ${topic.name} no longer has offset ${offset}, so ${cause}; go on with "ais ${job.name} --from-earliest".`,
+      `Offset ${offset} is out of range for partition ${partition} of ${topic.name}: ${cause}; go on with "ais ${job.name} --from-earliest".`,
     );
   }
   let offsets = { ...start, ...stored.offsets };
@@ -112,7 +114,7 @@ async function catchUp(stream: Stream): Promise<number> {
   return total;
 }
 
-/** The stored offsets are read again for each attempt, so what a rival consumer has committed is left out. */
+/** The stored offsets are read again for each attempt, so what a concurrent consumer has committed is left out. */
 async function commitBatch({ job, context, topic, handler }: Stream, all: string, next: Offsets): Promise<number> {
   const started = performance.now();
   const engine = await context.engine();

@@ -20,7 +20,8 @@ export function exactMean(value: string, over = ''): string {
 /** The sample standard deviation; null for fewer than two values. */
 export function exactStd(value: string, over = ''): string {
   const wide = `CAST(${billionths(value)} AS DECIMAL(38, 0))`;
-  const [n, sum] = [`count(${value}) ${over}`, `sum(${wide}) ${over}`];
+  const n = `count(${value}) ${over}`;
+  const sum = `sum(${wide}) ${over}`;
   const spread = `${n} * sum(${wide} * ${wide}) ${over} - ${sum} * ${sum}`;
   return `(sqrt(CAST(${spread} AS DOUBLE) / nullif(${n} * (${n} - 1), 0)) / ${SCALE})`;
 }

@@ -17,7 +17,7 @@ export async function checkAssertions(engine: Engine, job: TableJobDeclaration, 
     const shown = job.output.key.filter((column) => column in example);
     const which = JSON.stringify(example, shown.length > 0 ? shown : undefined);
     throw new AisError(
-      `Nothing was written to ${job.output.name}, because ${count(Number(example._offenders), 'row')} broke the rule "${rule}", such as ${which}; mend the input and run again.`,
+      `Nothing was written to ${job.output.name}, because ${count(Number(example._offenders), 'row')} failed the assertion "${rule}", such as ${which}; fix the input and run again.`,
     );
   }
 }

@@ -37,7 +37,7 @@ export async function planRun(
 ): Promise<Plan | undefined> {
   const { config, warehouse } = context;
   const { asked, location } = applicableFlags(job, context, flags);
-  // The target is loaded before the inputs: a run that read older inputs than a rival then loses the commit to it.
+  // The target is loaded before the inputs: a run that read older inputs than a concurrent one then loses the commit to it.
   const existing = await warehouse.load(job.output);
   const inputs = await loadInputs(job, context);
   const empty = inputs.filter(({ stored }) => !stored?.snapshot);
@@ -47,17 +47,18 @@ export async function planRun(
   const lost = empty.find(({ alias }) => givesNoRows || progress.hasRead(alias));
   if (lost && Number(existing?.snapshot?.summary['total-records']) > 0) throw lostInput(job, context, lost);
 
-  const target = flags.dryRun ? undefined : await warehouse.fit(job.output, existing);
+  const target = flags.dryRun ? undefined : await warehouse.createOrEvolve(job.output, existing);
   for (const [index, { stored, ...input }] of inputs.entries()) {
-    if (stored && !flags.dryRun) inputs[index] = { ...input, stored: await warehouse.fit(input.table, stored) };
+    if (stored && !flags.dryRun)
+      inputs[index] = { ...input, stored: await warehouse.createOrEvolve(input.table, stored) };
   }
   const stale = asked ?? (flags.fullRefresh || flags.dryRun ? {} : await progress.staleRange(inputs));
   if (!stale) return undefined;
 
   const locations = locationsOrAll(config, { location });
   const merges = flags.mode === 'merge';
-  const sample = job.rangeIsSample && progress.hasWholeRun ? asked : undefined;
-  const isWhole = !!sample || !(asked || merges);
+  const sample = job.rangeIsSample && progress.hasFullRun ? asked : undefined;
+  const isFull = !!sample || !(asked || merges);
   return {
     ...rangesOf(job, stale, sample ? undefined : asked),
     locations: job.everyLocation ? config.locations : locations,
@@ -65,7 +66,7 @@ export async function planRun(
     merges: merges && !sample,
     inputs,
     target,
-    properties: progress.after(isWhole ? 'whole' : 'partial', inputs, sample),
+    properties: progress.after(isFull ? 'full' : 'partial', inputs, sample),
   };
 }
 

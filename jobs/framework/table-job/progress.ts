@@ -18,7 +18,7 @@ export interface LoadedInput extends Input {
   readonly stored: Table | undefined;
 }
 
-interface Mark {
+interface Checkpoint {
   /** A hash of the SQL and of the config that it depends on. */
   readonly definition: string;
   readonly snapshots: Readonly<Record<string, string | null>>;
@@ -27,14 +27,14 @@ interface Mark {
 }
 
 export class Progress {
-  /** Whether the output may hold rows of a whole run for any location, also one whose mark was voided since. */
-  readonly hasWholeRun: boolean;
+  /** Whether the output may hold rows of a full run for any location, also one whose checkpoint was voided since. */
+  readonly hasFullRun: boolean;
   private readonly definition: string;
-  /** The property that a whole run for these locations sets. */
+  /** The property that a full run for these locations sets. */
   private readonly property: string;
-  /** Every mark of this job and variant, by property. */
-  private readonly marks: ReadonlyMap<string, Mark>;
-  private readonly mark: Mark | undefined;
+  /** Every checkpoint of this job and variant, by property. */
+  private readonly checkpoints: ReadonlyMap<string, Checkpoint>;
+  private readonly checkpoint: Checkpoint | undefined;
 
   constructor(job: TableJobDeclaration, config: Config, output: Table | undefined, location: string | undefined) {
     this.definition = sha256(JSON.stringify([job.select(config), job.output.columns, locationsSql(config.locations)]));
@@ -44,43 +44,43 @@ export class Progress {
     const stored = Object.entries(output?.metadata.properties ?? {}).filter(
       ([name]) => name === everywhere || name.startsWith(`${everywhere}@`),
     );
-    this.hasWholeRun = stored.length > 0 && Number(output?.snapshot?.summary['total-records']) > 0;
-    this.marks = new Map(stored.filter(([, text]) => text).map(([name, text]) => [name, JSON.parse(text)]));
-    this.mark = this.marks.get(this.property) ?? this.marks.get(everywhere);
+    this.hasFullRun = stored.length > 0 && Number(output?.snapshot?.summary['total-records']) > 0;
+    this.checkpoints = new Map(stored.filter(([, text]) => text).map(([name, text]) => [name, JSON.parse(text)]));
+    this.checkpoint = this.checkpoints.get(this.property) ?? this.checkpoints.get(everywhere);
   }
 
-  /** Whether a whole run made the output for these locations. */
-  get wasWhole(): boolean {
-    return !!this.mark;
+  /** Whether a full run made the output for these locations. */
+  get wasFullyBuilt(): boolean {
+    return !!this.checkpoint;
   }
 
   /** Whether that run had this SQL and config, so that at most the inputs have moved on. */
-  get isAsDeclared(): boolean {
+  get hasCurrentDefinition(): boolean {
     const isSampled = !!this.sample || this.covered.some(([, { sample }]) => sample);
-    return this.mark?.definition === this.definition && !isSampled;
+    return this.checkpoint?.definition === this.definition && !isSampled;
   }
 
   get sample(): TimeRange | undefined {
-    const { from, to } = this.mark?.sample ?? {};
-    return this.mark?.sample && { from: from ? new Date(from) : undefined, to: to ? new Date(to) : undefined };
+    const { from, to } = this.checkpoint?.sample ?? {};
+    return this.checkpoint?.sample && { from: from ? new Date(from) : undefined, to: to ? new Date(to) : undefined };
   }
 
-  /** Whether the last whole run found a snapshot of this input. */
+  /** Whether the last full run found a snapshot of this input. */
   hasRead(alias: string): boolean {
-    return [...this.marks.values()].some(({ snapshots }) => snapshots[alias]);
+    return [...this.checkpoints.values()].some(({ snapshots }) => snapshots[alias]);
   }
 
-  /** The marks that a whole run for these locations takes the place of. */
-  private get covered(): [string, Mark][] {
-    return [...this.marks].filter(([name]) => name === this.property || name.startsWith(`${this.property}@`));
+  /** The checkpoints that a full run for these locations takes the place of. */
+  private get covered(): [string, Checkpoint][] {
+    return [...this.checkpoints].filter(([name]) => name === this.property || name.startsWith(`${this.property}@`));
   }
 
   /** The output times that changes to the inputs can reach; nothing when the output is up to date. */
   async staleRange(inputs: readonly LoadedInput[]): Promise<TimeRange | undefined> {
-    if (!this.isAsDeclared) return {};
+    if (!this.hasCurrentDefinition) return {};
     const reached: TimeRange[] = [];
     for (const { alias, table, stored, lookBackHours = 0, lookAheadHours = 0 } of inputs) {
-      const since = this.mark?.snapshots[alias];
+      const since = this.checkpoint?.snapshots[alias];
       const changed = stored ? await changedRange(stored, table.time ?? '', since ? BigInt(since) : null) : since && {};
       // A row that looks back is reached by earlier changes, so the widening is the mirror of the one for reading.
       if (changed) reached.push(widen(changed, lookAheadHours, lookBackHours));
@@ -89,19 +89,19 @@ export class Progress {
   }
 
   /**
-   * The properties to commit with a run. A `partial` one leaves the marks true, unless it writes rows by another
+   * The properties to commit with a run. A `partial` one leaves the checkpoints true, unless it writes rows by another
    * definition than theirs.
    */
-  after(run: 'whole' | 'partial', inputs: readonly LoadedInput[], sample?: TimeRange): Record<string, string> {
-    const untrue = [
-      ...[...this.marks].filter(([, { definition }]) => definition !== this.definition),
-      ...this.covered.filter(([, mark]) => run === 'whole' && (sample || mark.sample)),
+  after(run: 'full' | 'partial', inputs: readonly LoadedInput[], sample?: TimeRange): Record<string, string> {
+    const invalidated = [
+      ...[...this.checkpoints].filter(([, { definition }]) => definition !== this.definition),
+      ...this.covered.filter(([, checkpoint]) => run === 'full' && (sample || checkpoint.sample)),
     ];
     const snapshots = inputs.map(({ alias, stored }) => [alias, stored?.snapshot?.['snapshot-id'].toString() ?? null]);
-    const mark = { definition: this.definition, snapshots: Object.fromEntries(snapshots), sample };
+    const checkpoint = { definition: this.definition, snapshots: Object.fromEntries(snapshots), sample };
     return {
-      ...Object.fromEntries(untrue.map(([name]) => [name, ''])),
-      ...(run === 'whole' && { [this.property]: JSON.stringify(mark) }),
+      ...Object.fromEntries(invalidated.map(([name]) => [name, ''])),
+      ...(run === 'full' && { [this.property]: JSON.stringify(checkpoint) }),
     };
   }
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { mapValues } from 'es-toolkit/object/mapValues';
-import { lend, type Staged } from '../../../lakehouse/engines/engine.ts';
+import { type Staged, withStaged } from '../../../lakehouse/engines/engine.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
 import { cast, selectList } from '../../../lakehouse/sql.ts';
@@ -65,15 +65,15 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
   }
   const scope = { ...within(output, plan.written), ...job.variant?.(config) };
   const relations: Record<string, string> = { ...inputs, locations: locationsSql(plan.locations) };
-  const held: Staged[] = [];
+  const materialized: Staged[] = [];
   for (const [alias, compute] of Object.entries(job.iterated ?? {})) {
-    held.push(await compute(engine, inputs));
-    relations[alias] = `(SELECT * FROM ${held.at(-1)?.relation})`;
+    materialized.push(await compute(engine, inputs));
+    relations[alias] = `(SELECT * FROM ${materialized.at(-1)?.relation})`;
   }
-  const computed = engine.hold(resultSql(job, config, relations, scope, { id: runId, at: new Date() }));
-  return lend(
+  const computed = engine.materialize(resultSql(job, config, relations, scope, { id: runId, at: new Date() }));
+  return withStaged(
     computed.finally(async () => {
-      for (const { release } of held) await release();
+      for (const { release } of materialized) await release();
     }),
     async (result) => {
       await checkAssertions(engine, job, result);

@@ -40,16 +40,10 @@ export function resultSql(
   const { columns, key, lineage = [] } = job.output;
   const variant = job.variant?.(config) ?? {};
   const notVariant = (name: string): boolean => !(name in variant);
-  const typed = mapValues(columns, (type, name) =>
-    cast(
-      lineage.includes(name)
-        ? literal(type === 'string' ? run.id : run.at)
-        : notVariant(name)
-          ? identifier(name)
-          : literal(variant[name] ?? null),
-      type,
-    ),
-  );
+  const typed = mapValues(columns, (type, name) => {
+    if (lineage.includes(name)) return cast(literal(type === 'string' ? run.id : run.at), type);
+    return cast(notVariant(name) ? identifier(name) : literal(variant[name] ?? null), type);
+  });
   const inScope = filterSql(Object.fromEntries(Object.entries(scope).filter(([name]) => notVariant(name))));
   const byKey = `PARTITION BY ${columnList(key.filter(notVariant))}`;
   const ranking = job.preferring

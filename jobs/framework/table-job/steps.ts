@@ -2,7 +2,7 @@ import { uniq } from 'es-toolkit/array/uniq';
 import { startOfDay } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
 import { type Job, runCommand } from '../contract/job.ts';
-import { FilesRefused } from '../files/bad-file.ts';
+import { BadFiles } from '../files/bad-file.ts';
 import { takesBackfillRange } from './define.ts';
 import type { TableJobFlags } from './flags.ts';
 
@@ -30,10 +30,10 @@ export async function runSteps(
     const hasLocations = job.writes.some(({ columns }) => 'location_id' in columns);
     await runCommand(job, context, { ...rest, ...range, ...(hasLocations && { location }), ...ownFlags(job) }).catch(
       (error) => {
-        if (!(error instanceof FilesRefused)) throw error;
+        if (!(error instanceof BadFiles)) throw error;
         refusals.push(error.message);
       },
     );
   }
-  if (refusals.length > 0) throw new FilesRefused(refusals.join('\n'));
+  if (refusals.length > 0) throw new BadFiles(refusals.join('\n'));
 }

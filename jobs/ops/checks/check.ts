@@ -15,7 +15,7 @@ export type Check =
   | { readonly ofLocation: (context: Context, location: Location) => Promise<Finding[]> };
 
 /** `remedy` is shown only on failure. */
-export function verdict(passed: boolean, observed: string, remedy: string, fields: LogFields): Finding {
+export function finding(passed: boolean, observed: string, remedy: string, fields: LogFields): Finding {
   return { status: passed ? 'success' : 'failed', message: passed ? observed : `${observed}; ${remedy}`, fields };
 }
 

@@ -6,7 +6,7 @@ import { predictJob } from '../../air/forecast/predict.job.ts';
 import { workloadName } from '../../framework/contract/job.ts';
 import { kubernetesError, loadKubeConfig, statusOf } from '../../framework/kubernetes/client.ts';
 import { CONTAINER, NAME_LABEL } from '../../framework/kubernetes/pod.ts';
-import { type Check, skipped, verdict } from './check.ts';
+import { type Check, finding, skipped } from './check.ts';
 
 const createdAt = ({ metadata }: { metadata?: V1ObjectMeta }): Date => metadata?.creationTimestamp ?? new Date(0);
 const outcomeOf = ({ status }: V1Job): string | undefined =>
@@ -15,7 +15,8 @@ const outcomeOf = ({ status }: V1Job): string | undefined =>
 export const inferenceCronJob: Check = {
   async ofSite({ config }) {
     if (config.orchestrator === 'airflow') return skipped('Airflow schedules the forecast');
-    const [name, { namespace }] = [workloadName(predictJob), config.kubernetes];
+    const name = workloadName(predictJob);
+    const { namespace } = config.kubernetes;
     const batch = loadKubeConfig().makeApiClient(BatchV1Api);
     const [cronJob, { items }] = await Promise.all([
       batch
@@ -28,7 +29,7 @@ export const inferenceCronJob: Check = {
     const fields = { job_name: last?.metadata?.name ?? name, schedule_time: cronJob?.status?.lastScheduleTime ?? null };
     if (!cronJob || cronJob.spec?.suspend) {
       return [
-        verdict(
+        finding(
           false,
           `the CronJob ${name} is ${cronJob ? 'suspended' : 'missing'}`,
           'apply the manifests and resume it',
@@ -39,13 +40,13 @@ export const inferenceCronJob: Check = {
     const idle = minutesSince(fields.schedule_time ?? createdAt(cronJob));
     if (idle > config.checks.prediction_max_minutes) {
       return [
-        verdict(false, `${name} has not started for ${describeAge(idle)}`, 'look for a run of it that hangs', fields),
+        finding(false, `${name} has not started for ${describeAge(idle)}`, 'look for a run of it that hangs', fields),
       ];
     }
     if (!last) return skipped(`no run of ${name} has ended yet`);
     const succeeded = outcomeOf(last) === 'Complete';
     return [
-      verdict(
+      finding(
         succeeded,
         `${fields.job_name} ${succeeded ? 'succeeded' : 'failed'}`,
         `see "kubectl logs job/${fields.job_name}"`,
@@ -74,7 +75,7 @@ export const sparkDrivers: Check = {
         exit_code: container?.state?.terminated?.exitCode ?? null,
       };
       const observed = `${fields.driver_pod} ended with exit code ${fields.exit_code}`;
-      return verdict(status?.phase === 'Succeeded', observed, `see "kubectl logs ${fields.driver_pod}"`, fields);
+      return finding(status?.phase === 'Succeeded', observed, `see "kubectl logs ${fields.driver_pod}"`, fields);
     });
   },
 };

@@ -7,11 +7,11 @@ import { modelRegistry } from '../../../tables/models.ts';
 import { forecastScores } from '../../../tables/predictions.ts';
 import { encodeInputs, inputNames } from '../../air/forecast/inputs.ts';
 import { loadModelSet, pinnedFeatureVersion } from '../../air/forecast/model-set.ts';
-import { type Check, skipped, verdict } from './check.ts';
+import { type Check, finding, skipped } from './check.ts';
 import { newest } from './tables.ts';
 
 const RETRAIN = 'run "ais train", then "ais promote --latest"';
-/** Errors run in spells of days, so fewer hours say little. */
+/** Errors are correlated over days, so fewer hours say little. */
 const MIN_SCORED_HOURS = 7 * 24;
 const DRIFT_HOURS = 7 * 24;
 const MIN_DRIFT_HOURS = 48;
@@ -27,11 +27,11 @@ export const productionModels: Check = {
       ...(version && { feature_version: version }),
     });
     return HORIZONS.map((horizon) => {
-      const holders = entries.filter((entry) => entry.horizon_hour === horizon);
-      const observed = `${horizon} h: ${holders.map((entry) => entry.model_version).join(' and ') || 'no production model'}`;
-      return verdict(holders.length === 1, observed, RETRAIN, {
+      const models = entries.filter((entry) => entry.horizon_hour === horizon);
+      const observed = `${horizon} h: ${models.map((entry) => entry.model_version).join(' and ') || 'no production model'}`;
+      return finding(models.length === 1, observed, RETRAIN, {
         horizon_hour: horizon,
-        feature_version: version ?? holders[0]?.feature_version ?? null,
+        feature_version: version ?? models[0]?.feature_version ?? null,
       });
     });
   },
@@ -51,7 +51,7 @@ export const schemaHashes: Check = {
     const same = row?.schema_hash === expected_hash;
     const observed = `the latest features ${same ? 'have' : 'do not have'} the production models' schema hash`;
     return [
-      verdict(same, observed, `run "ais build", or ${RETRAIN}`, {
+      finding(same, observed, `run "ais build", or ${RETRAIN}`, {
         expected_hash,
         actual_hash: row?.schema_hash ?? null,
         feature_version,
@@ -83,7 +83,7 @@ export const forecastSkill: Check = {
       const gain = skill(mae, baseline);
       const observed = `${horizon} h: MAE ${mae.toFixed(1)} against ${baseline.toFixed(1)} for persistence, a skill of ${percent(gain)}`;
       const fields = { mae, persistence_mae: baseline, skill: gain, coverage: covered.length / scored.length };
-      return verdict(gain >= threshold, observed, RETRAIN, {
+      return finding(gain >= threshold, observed, RETRAIN, {
         horizon_hour: horizon,
         hours: scored.length,
         ...fields,
@@ -106,10 +106,8 @@ export const featureDrift: Check = {
     );
     if (rows.length < MIN_DRIFT_HOURS)
       return skipped(`${rows.length} of ${MIN_DRIFT_HOURS} recent hours have features`);
-    const [names, inputs] = [
-      inputNames(models.features),
-      encodeInputs(models.features, (name) => rows.map((row) => row[name])),
-    ];
+    const names = inputNames(models.features);
+    const inputs = encodeInputs(models.features, (name) => rows.map((row) => row[name]));
     const ranges = new Map(HORIZONS.flatMap((horizon) => Object.entries(models.at[horizon].usual_ranges)));
     const watched = [...ranges].filter(([name]) => !NOT_WATCHED.test(name));
     const drifted = watched.flatMap(([feature, [low = 0, high = 0]]) => {
@@ -117,7 +115,7 @@ export const featureDrift: Check = {
         (inputs[names.indexOf(feature)]?.filter((value) => value < low || value > high).length ?? 0) / rows.length;
       const observed = `${feature} is outside ${round(low, 2)} to ${round(high, 2)} in ${percent(ratio)} of the last week`;
       return ratio > threshold
-        ? verdict(false, observed, `check its source and unit, or ${RETRAIN}`, {
+        ? finding(false, observed, `check its source and unit, or ${RETRAIN}`, {
             feature,
             drift_ratio: ratio,
             threshold,
@@ -126,6 +124,6 @@ export const featureDrift: Check = {
     });
     return drifted.length > 0
       ? drifted
-      : [verdict(true, `${watched.length} features are within what training saw`, '', { threshold })];
+      : [finding(true, `${watched.length} features are within what training saw`, '', { threshold })];
   },
 };

@@ -9,7 +9,7 @@ import { type Storage, schemeOf } from '../../../lakehouse/storage/storage.ts';
 import { messageOf } from '../../../support/errors.ts';
 import { modelRuns } from '../../../tables/models.ts';
 import { predictions } from '../../../tables/predictions.ts';
-import { type Check, skipped, verdict } from './check.ts';
+import { type Check, finding, skipped } from './check.ts';
 
 export const apiReadiness: Check = {
   async ofSite({ config }) {
@@ -31,7 +31,7 @@ export const apiReadiness: Check = {
     const error_code = jsonOf<{ error?: string }>(reply)?.error ?? null;
     const observed = `${url} answers ${reply.status}${error_code ? ` (${error_code})` : ''}`;
     return [
-      verdict(reply.status === 200, observed, "see the API's log", {
+      finding(reply.status === 200, observed, "see the API's log", {
         ...common,
         status_code: reply.status,
         error_code,
@@ -66,7 +66,7 @@ export const connectivity: Check = {
     return Promise.all(
       probes.map(async ([service, address, probe]) => {
         const fault = await probe().then(() => undefined, messageOf);
-        return verdict(!fault, `${service} at ${address} ${fault ? 'cannot be used' : 'answers'}`, fault ?? '', {
+        return finding(!fault, `${service} at ${address} ${fault ? 'cannot be used' : 'answers'}`, fault ?? '', {
           service,
           address,
         });

@@ -12,7 +12,7 @@ import { predictions } from '../../../tables/predictions.ts';
 import { chosenFeatures } from '../../air/features/feature-sets.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { queryTable } from '../../framework/contract/query-table.ts';
-import { type Check, type Finding, verdict } from './check.ts';
+import { type Check, type Finding, finding } from './check.ts';
 
 const NULL_RATIO_HOURS = 24;
 const BUILD = 'import newer measurements and run "ais build"';
@@ -47,7 +47,7 @@ function freshness(
     age_minutes: age ?? null,
     threshold_minutes: limit,
   };
-  return verdict(age !== undefined && age <= limit, observed, remedy, fields);
+  return finding(age !== undefined && age <= limit, observed, remedy, fields);
 }
 
 export const servingFreshness: Check = {
@@ -88,7 +88,7 @@ export const featureNullRatio: Check = {
       const nulls = NULL_RATIO_HOURS - rows.filter((row) => row[feature as FeatureName] !== null).length;
       const ratio = round(nulls / NULL_RATIO_HOURS, 4);
       const observed = `${feature} is null or absent in ${nulls} of the last ${NULL_RATIO_HOURS} hours`;
-      return verdict(ratio <= threshold, observed, 'check its source', { feature, null_ratio: ratio, threshold });
+      return finding(ratio <= threshold, observed, 'check its source', { feature, null_ratio: ratio, threshold });
     });
   },
 };
@@ -103,7 +103,7 @@ export const duplicatePredictions: Check = {
     );
     const remedy = 'find the writer that appends to the table, and delete the copies with Spark';
     return [
-      verdict(extra === 0, `${count(extra, 'row')} with a repeated key`, remedy, {
+      finding(extra === 0, `${count(extra, 'row')} with a repeated key`, remedy, {
         duplicate_count: extra,
         key: predictions.key,
       }),

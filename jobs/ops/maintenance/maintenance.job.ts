@@ -4,7 +4,7 @@ import { maintenanceFlags } from './flags.ts';
 export const maintenanceJob = defineJob({
   name: 'maintenance',
   aliases: ['maintenance-iceberg', 'iceberg-maintenance'],
-  summary: 'compact small files, expire old snapshots, and remove the files that no snapshot needs',
+  summary: 'compact small files, expire old snapshots, and remove orphan files',
   flags: maintenanceFlags,
   reads: [],
   writes: [],

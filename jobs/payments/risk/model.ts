@@ -13,7 +13,7 @@ import { RISK_DEFINITIONS } from './features.job.ts';
 export interface RiskModel {
   readonly onnx: Uint8Array;
   readonly inputs: readonly string[];
-  /** The last event that it learnt from, in ISO 8601. */
+  /** The last event that it trained on, in ISO 8601. */
   readonly trained_until: string;
 }
 

@@ -29,13 +29,11 @@ export async function scoreRisk(context: Context, flags: FlagValues<typeof riskS
   const scores = await runOnnx(model.onnx, events.inputs);
   const common = { model_version: entry.model_version, spark_processed_at: new Date() };
   const rows = events.times.map((event_time, row) => ({
-    ...{
-      event_id: events.ids[row] ?? '',
-      event_time,
-      score: round(scores[row] ?? 0, 5),
-      data_kind: events.kinds[row] ?? '',
-      ...common,
-    },
+    event_id: events.ids[row] ?? '',
+    event_time,
+    score: round(scores[row] ?? 0, 5),
+    data_kind: events.kinds[row] ?? '',
+    ...common,
     in_sample: event_time <= new Date(model.trained_until),
   }));
   if (!flags.dryRun) await writeRows({ warehouse, engine: await context.embedded() }, riskScores, rows);
@@ -49,7 +47,8 @@ export async function scoreRisk(context: Context, flags: FlagValues<typeof riskS
 
 /** From the oldest payment without a score, or the last few days if those reach further back. */
 async function unscored({ warehouse, embedded }: Context): Promise<TimeRange> {
-  const [features, scores] = [await warehouse.load(riskFeatures), await warehouse.load(riskScores)];
+  const features = await warehouse.load(riskFeatures);
+  const scores = await warehouse.load(riskScores);
   if (!features || !scores) return {};
   const engine = await embedded();
   const [row] = await engine.query<{ start: Date | null }>(`

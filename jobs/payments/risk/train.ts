@@ -33,14 +33,14 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
   const events = await loadEvents(context, { event_time: { to: addDays(new Date(), -delayDays) } }, MAX_EVENTS);
   const test_from = flags.testFrom ?? events.times[Math.floor((1 - TEST_SHARE) * events.times.length)] ?? new Date();
   const rows = events.times.map((time, row) => ({ time, row }));
-  const learnt = rows.filter(({ time }) => addDays(time, delayDays) < test_from);
+  const trainingRows = rows.filter(({ time }) => addDays(time, delayDays) < test_from);
   // A chargeback that was reported after the cut was not known at it.
   const known = events.target.map((label, row) => ((events.knownAt[row] as Date) < test_from ? label : 0));
   const train = checked(
     'before',
     pickExamples(
       { ...events, target: known },
-      learnt.map(({ row }) => row),
+      trainingRows.map(({ row }) => row),
     ),
   );
   const test = checked(
@@ -72,7 +72,11 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
       model_version: `${model_run_id}-${model_type}`,
     };
     const artifact_uri = riskArtifactFolder(config, key);
-    const model = { onnx, inputs: RISK_FEATURES, trained_until: (learnt.at(-1)?.time ?? test_from).toISOString() };
+    const model = {
+      onnx,
+      inputs: RISK_FEATURES,
+      trained_until: (trainingRows.at(-1)?.time ?? test_from).toISOString(),
+    };
     const scores = {
       auc,
       average_precision,
@@ -81,23 +85,21 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
       baseline_average_precision: baseline.averagePrecision,
     };
     runs.push({
-      ...{
-        ...key,
-        ...scores,
-        model_run_id,
-        model_type,
-        artifact_uri,
-        model_path: `${artifact_uri}/model.onnx`,
-        created_at,
-        test_from,
-      },
+      ...key,
+      ...scores,
+      model_run_id,
+      model_type,
+      artifact_uri,
+      model_path: `${artifact_uri}/model.onnx`,
+      created_at,
+      test_from,
       artifact_sha256: flags.dryRun ? '' : await saveModel(warehouse.storage, artifact_uri, model, importance),
-      ...{
-        feature_set_name: key.feature_version,
-        training_dataset_version: key.feature_version,
-        feature_schema_hash: RISK_SCHEMA_HASH,
-      },
-      ...{ train_rows: train.target.length, test_rows: test.target.length, test_chargebacks: chargebacksIn(test) },
+      feature_set_name: key.feature_version,
+      training_dataset_version: key.feature_version,
+      feature_schema_hash: RISK_SCHEMA_HASH,
+      train_rows: train.target.length,
+      test_rows: test.target.length,
+      test_chargebacks: chargebacksIn(test),
       settings: JSON.stringify(Object.values(recipe)[0]),
       data_kind: events.kinds.includes('simulated') ? 'simulated' : 'measured',
     });
@@ -123,11 +125,12 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
   );
   const note = kindNote(runs[0]?.data_kind ?? null);
   context.print(
-    `Risk run ${model_run_id}${note}: learnt from ${train.target.length} payments, tested on ${test.target.length} with ${chargebacksIn(test)} chargebacks\n${table}`,
+    `Risk run ${model_run_id}${note}: trained on ${train.target.length} payments, tested on ${test.target.length} with ${chargebacksIn(test)} chargebacks\n${table}`,
   );
 
   function checked(side: string, examples: Examples): Examples {
-    const [positives, all] = [chargebacksIn(examples), examples.target.length];
+    const positives = chargebacksIn(examples);
+    const all = examples.target.length;
     if (Math.min(positives, all - positives) >= MIN_OF_EACH_LABEL) return examples;
     throw new AisError(
       `There are ${positives} known chargebacks in ${all} payments ${side} ${isoSeconds(test_from)}, and ${MIN_OF_EACH_LABEL} of each kind are the least; load more, or move --test-from.`,

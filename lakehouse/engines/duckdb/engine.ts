@@ -9,7 +9,7 @@ import { writablePartitions } from '../../iceberg/partitions.ts';
 import type { LiveFile, Table } from '../../iceberg/table.ts';
 import { columnList, filterSql, sameKey, sqlType } from '../../sql.ts';
 import type { Columns, Value } from '../../table-definition.ts';
-import { CHANGE, type ChangeSet, type Engine, lend, type ResultRow, type Staged } from '../engine.ts';
+import { CHANGE, type ChangeSet, type Engine, type ResultRow, type Staged, withStaged } from '../engine.ts';
 import { DataFiles, SOURCE_FILE } from './data-files.ts';
 import { jsonLines } from './json-lines.ts';
 import { duckdb } from './library.ts';
@@ -58,14 +58,14 @@ export class DuckDbEngine implements Engine {
     };
   }
 
-  async hold(sql: string): Promise<Staged> {
+  async materialize(sql: string): Promise<Staged> {
     const relation = this.session.newName();
     await this.session.run(`CREATE TEMP TABLE ${relation} AS ${sql}`);
     return { relation, release: async () => void (await this.session.run(`DROP TABLE ${relation}`)) };
   }
 
   stage<T>(sql: string, use: (relation: string) => Promise<T>): Promise<T> {
-    return lend(this.hold(sql), use);
+    return withStaged(this.materialize(sql), use);
   }
 
   /** Like `stage`, for rows that are in memory. A missing property is null. */

@@ -25,7 +25,8 @@ function fieldWriter(name: string, position: number): (row: Record<string, unkno
     times.set(time.getTime(), text);
     return text;
   };
-  let [last, lastText] = [undefined as unknown, textOf(null)];
+  let last = undefined as unknown;
+  let lastText = textOf(null);
   return (row) => {
     const value = row[name];
     if (value !== last) lastText = value instanceof Date ? textOfTime(value) : textOf(value);

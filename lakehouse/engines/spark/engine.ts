@@ -4,7 +4,7 @@ import type { Filter } from '../../filter.ts';
 import { CommitConflict } from '../../iceberg/catalog.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { columnList, filterSql, identifier, literal, sameKey, selectList } from '../../sql.ts';
-import { CHANGE, type ChangeSet, type Engine, lend, type ResultRow, type Staged } from '../engine.ts';
+import { CHANGE, type ChangeSet, type Engine, type ResultRow, type Staged, withStaged } from '../engine.ts';
 import { SparkClient, type StreamSource } from './client.ts';
 import { SparkError } from './errors.ts';
 import { catalogSettings, SQL_SETTINGS } from './settings.ts';
@@ -51,14 +51,8 @@ export class SparkEngine implements Engine {
       metadata.schemas.find((schema) => schema['schema-id'] === snapshot['schema-id'])?.fields ?? table.fields;
     const columns = table.fields.map(({ id, name, type }) => {
       const old = then.find((field) => field.id === id);
-      return [
-        name,
-        old
-          ? identifier(old.name)
-          : typeof type === 'string'
-            ? `CAST(NULL AS ${type.replace('timestamptz', 'timestamp')})`
-            : 'NULL',
-      ];
+      if (old) return [name, identifier(old.name)];
+      return [name, typeof type === 'string' ? `CAST(NULL AS ${type.replace('timestamptz', 'timestamp')})` : 'NULL'];
     });
     const pinned = `SELECT ${selectList(Object.fromEntries(columns))} FROM ${this.nameOf(table)} VERSION AS OF ${snapshot['snapshot-id']}`;
     return `(SELECT * FROM (${pinned}) AS pinned WHERE ${filterSql(filter)})`;
@@ -68,7 +62,7 @@ export class SparkEngine implements Engine {
     return (await this.client.sql(sql)) as T[];
   }
 
-  async hold(sql: string): Promise<Staged> {
+  async materialize(sql: string): Promise<Staged> {
     const relation = `ais_${++this.names}`;
     const free = await this.client.checkpoint(relation, sql);
     // Closing the session frees it too, and an error here would hide an earlier one.
@@ -76,7 +70,7 @@ export class SparkEngine implements Engine {
   }
 
   stage<T>(sql: string, use: (relation: string) => Promise<T>): Promise<T> {
-    return lend(this.hold(sql), use);
+    return withStaged(this.materialize(sql), use);
   }
 
   async apply(table: Table, changes: ChangeSet): Promise<void> {

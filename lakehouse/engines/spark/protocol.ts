@@ -61,7 +61,8 @@ export interface Result {
 
 /** The first three arguments of a gRPC request. */
 export function method(call: Call): [string, (request: object) => Buffer, (bytes: Buffer) => Result] {
-  const [request, response] = [root.lookupType(call), root.lookupType(RESPONSES[call] ?? 'Ignored')];
+  const request = root.lookupType(call);
+  const response = root.lookupType(RESPONSES[call] ?? 'Ignored');
   return [
     `/spark.connect.SparkConnectService/${call}`,
     (message) => Buffer.from(request.encode(message).finish()),

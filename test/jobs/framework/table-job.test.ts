@@ -57,14 +57,14 @@ it('a table job writes nothing when an assertion fails, and names a row', async 
     ...citySilverJob.declaration,
     assertions: { 'air is clean': 'SELECT * FROM result WHERE pm25_mean > 1' },
   });
-  const surroundings = {
+  const processContext = {
     config: site.config,
     log: createLogger({ write() {} }),
     print() {},
     signal: new AbortController().signal,
   };
   await expect(
-    withContext(surroundings, (context) => runCommand(strict, context, { fullRefresh: true })),
-  ).rejects.toThrow(/1,500 rows broke the rule "air is clean", such as {"location_id":"hanoi","hour":/);
+    withContext(processContext, (context) => runCommand(strict, context, { fullRefresh: true })),
+  ).rejects.toThrow(/1,500 rows failed the assertion "air is clean", such as {"location_id":"hanoi","hour":/);
   expect(site.files()).toEqual(before);
 });

@@ -46,7 +46,11 @@ export default async function start({ provide }) {
     ]);
     provide('services', {
       ...objectStore,
-      ...{ spark, kafka, secureKafka, kafkaCa, cassandra },
+      spark,
+      kafka,
+      secureKafka,
+      kafkaCa,
+      cassandra,
       namenode: `hdfs://127.0.0.1:${rpcPort}`,
       webhdfs: `http://127.0.0.1:${httpPort}/webhdfs/v1`,
     });

@@ -27,7 +27,11 @@ export async function publish(site, topic, values, keyOf = (_, index) => String(
 
 export const readings = (from, to) =>
   Array.from({ length: to - from }, (_, index) => ({
-    ...{ location_id: 'hanoi', parameter: 'pm25', source: 'test', unit: 'ug/m3', data_kind: 'simulated' },
+    location_id: 'hanoi',
+    parameter: 'pm25',
+    source: 'test',
+    unit: 'ug/m3',
+    data_kind: 'simulated',
     hour: new Date(Date.UTC(2024, 0, 1, Math.floor((from + index) / 100))),
     station_id: `s${(from + index) % 100}`,
     value: from + index,

@@ -77,12 +77,14 @@ function inputsFor({ config: { era5 } }: Context, location: Location, kind: Era5
           time: era5.pressure_levels_time_utc,
         };
   return {
-    ...{ product_type: ['reanalysis'], year: [year], month: [month], day: days.map((day) => day.slice(8)), ...what },
-    ...{
-      area: [north, west, south, east < west ? east + 360 : east],
-      data_format: 'netcdf',
-      download_format: 'unarchived',
-    },
+    product_type: ['reanalysis'],
+    year: [year],
+    month: [month],
+    day: days.map((day) => day.slice(8)),
+    ...what,
+    area: [north, west, south, east < west ? east + 360 : east],
+    data_format: 'netcdf',
+    download_format: 'unarchived',
   };
 }
 

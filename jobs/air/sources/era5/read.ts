@@ -49,7 +49,9 @@ export function readEra5(parts: readonly NetCdf[]): Era5 {
   const levels = axes.levels.toSorted((a, b) => b - a);
   const { latitudes, longitudes } = axes;
   return {
-    ...{ kind, levels, longitudes },
+    kind,
+    levels,
+    longitudes,
     times: axes.times.map((time) => new Date(time)),
     latitudes:
       latitudes.step > 0
@@ -70,7 +72,8 @@ interface Axes extends Pick<Era5, 'levels' | 'latitudes' | 'longitudes'> {
 
 function axesOf(file: NetCdf): Axes {
   const named = (...names: string[]): Variable | undefined => names.map((name) => file.variable(name)).find(Boolean);
-  const [time, level] = [named('valid_time', 'time'), named('pressure_level', 'level')];
+  const time = named('valid_time', 'time');
+  const level = named('pressure_level', 'level');
   const times = [...((time && instantsOf(time)) ?? [])];
   const isSound = times.length > 0 && times.every((each, index) => each > (times[index - 1] ?? -1e12) && each < 5e12);
   if (!isSound)
@@ -101,7 +104,8 @@ function slicer(
   { times, levels, latitudes, longitudes }: Axes,
 ): (time: number, level: number) => Float64Array {
   const { shape } = variable;
-  const [rows, columns] = [latitudes.count, longitudes.count];
+  const rows = latitudes.count;
+  const columns = longitudes.count;
   const perVersion = Math.max(1, levels.length) * rows * columns;
   const perStep = sizeOf(shape.slice(1));
   if (
@@ -141,6 +145,7 @@ export function indexOn({ first, step }: Axis, degrees: number): number {
 }
 
 export function nearestCell({ latitudes, longitudes }: Era5, latitude: number, longitude: number): number | undefined {
-  const [row, column] = [Math.round(indexOn(latitudes, latitude)), Math.round(indexOn(longitudes, longitude))];
+  const row = Math.round(indexOn(latitudes, latitude));
+  const column = Math.round(indexOn(longitudes, longitude));
   return row < latitudes.count && column < longitudes.count ? row * longitudes.count + column : undefined;
 }

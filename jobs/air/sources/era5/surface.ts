@@ -22,7 +22,8 @@ export function surfaceHours(era5: Era5, location: Location): Values[] {
       const values = cells.map((cell) => field[cell] ?? Number.NaN).filter(Number.isFinite);
       return values.length > 0 ? convert(values.reduce((sum, value) => sum + value) / values.length) : null;
     };
-    const [u, v] = [mean('u10'), mean('v10')];
+    const u = mean('u10');
+    const v = mean('v10');
     const wind = u !== null &&
       v !== null && { wind_speed: Math.hypot(u, v), wind_dir: ((Math.atan2(u, v) * 180) / Math.PI + 180) % 360 };
     const now = {
@@ -30,7 +31,9 @@ export function surfaceHours(era5: Era5, location: Location): Values[] {
       dewpoint_2m_c: mean('d2m', (value) => value - KELVIN),
       surface_pressure: mean('sp', (pascals) => pascals / 100),
       pbl_height_m: mean('blh'),
-      ...{ wind_u10: u, wind_v10: v, ...wind },
+      wind_u10: u,
+      wind_v10: v,
+      ...wind,
     };
     // Rain is in metres, over the hour that ends at its stamp.
     const rain = { total_precipitation_mm: mean('tp', (metres) => Math.max(0, metres * 1000)) };

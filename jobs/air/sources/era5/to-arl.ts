@@ -99,7 +99,8 @@ function cellsIn(surface: Era5, grid: Era5): number[] | undefined {
     Array.from({ length: grid[name].count }, (_, index) =>
       Math.round(indexOn(surface[name], grid[name].first + index * grid[name].step)),
     );
-  const [rows, columns] = [along('latitudes'), along('longitudes')];
+  const rows = along('latitudes');
+  const columns = along('longitudes');
   const covers = Math.max(...rows) < surface.latitudes.count && Math.max(...columns) < surface.longitudes.count;
   return covers ? rows.flatMap((row) => columns.map((column) => row * surface.longitudes.count + column)) : undefined;
 }

@@ -28,7 +28,10 @@ export async function listTiles(context: Context, location: Location, { from, to
   });
   const { west, south, east, north } = boundsOf(location);
   const query = {
-    ...{ short_name: 'MCD19A2', version: '061', page_size: 500, sort_key: 'start_date' },
+    short_name: 'MCD19A2',
+    version: '061',
+    page_size: 500,
+    sort_key: 'start_date',
     bounding_box: [west, south, east, north].join(','),
     temporal: `${isoSeconds(from)},${isoSeconds(to)}`,
   };

@@ -7,7 +7,7 @@ import { boundsOf, contains, type Location } from '../../../../config/location.t
 import { AisError, codeOf } from '../../../../support/errors.ts';
 import { addHours, endOfDay, latest } from '../../../../support/time.ts';
 import type { Values } from '../../../framework/bronze/bronze-batch.ts';
-import { BadFile, cutShort } from '../../../framework/files/bad-file.ts';
+import { BadFile, corruptFile } from '../../../framework/files/bad-file.ts';
 import { withScratch } from '../../../framework/files/raw-store.ts';
 
 const GRANULE = /\.A(\d{4})(\d{3})\.h(\d\d)v(\d\d)\.\d{3}\.(\d{4})(\d{3})(\d\d)(\d\d)/;
@@ -28,7 +28,7 @@ async function gdal(tool: string, args: readonly string[]): Promise<string> {
       throw new AisError(
         `MAIAC files need GDAL's ${tool}, which is not on the PATH; install GDAL with HDF4 (Debian: gdal-bin)`,
       );
-    throw cutShort(String((error as { stderr?: string }).stderr).split('\n')[0] ?? '');
+    throw corruptFile(String((error as { stderr?: string }).stderr).split('\n')[0] ?? '');
   }
 }
 
@@ -64,7 +64,8 @@ export function readMaiac(path: string, name: string, location: Location): Promi
       throw new BadFile('neither it nor its name gives its day and tile; give it back the name it was downloaded with');
     const [year = 0, day = 0, h = 0, v = 0, madeYear = 0, madeDay = 0, madeHour, madeMinute] = parts;
     const pixels = pixelsOfCity(location, h, v);
-    const [top, bottom] = [pixels[0]?.row ?? 0, pixels.at(-1)?.row ?? 0];
+    const top = pixels[0]?.row ?? 0;
+    const bottom = pixels.at(-1)?.row ?? 0;
     const [blue, green, quality] = (await Promise.all(
       layers.map(async (layer, index) => {
         const target = join(scratch, `${index}.raw`);
@@ -90,22 +91,28 @@ export function readMaiac(path: string, name: string, location: Location): Promi
     ).flat();
     const inRange = (value: number): boolean => value >= VALID.least && value <= VALID.most;
     // Bits 0 to 2 are 1 for a clear sky, and bits 8 to 11 are 0 for the best retrieval.
-    const sound = cells.filter(
+    const valid = cells.filter(
       (cell) => (quality[cell]! & 0xf07) === 1 && inRange(blue[cell]!) && inRange(green[cell]!),
     );
     const mean = (layer: Int32Array): number | null =>
-      sound.length ? (SCALE * sound.reduce((sum, cell) => sum + layer[cell]!, 0)) / sound.length : null;
+      valid.length ? (SCALE * valid.reduce((sum, cell) => sum + layer[cell]!, 0)) / valid.length : null;
     const first_time = new Date(Date.UTC(year, 0, day));
-    const [last_time, made] = [endOfDay(first_time), new Date(Date.UTC(madeYear, 0, madeDay, madeHour, madeMinute))];
+    const last_time = endOfDay(first_time);
+    const made = new Date(Date.UTC(madeYear, 0, madeDay, madeHour, madeMinute));
     return {
-      ...{ first_time, last_time, tile: `h${String(h).padStart(2, '0')}v${String(v).padStart(2, '0')}` },
+      first_time,
+      last_time,
+      tile: `h${String(h).padStart(2, '0')}v${String(v).padStart(2, '0')}`,
       published_at:
         made > addHours(last_time, DELAY_HOURS.reprocessedAfter)
           ? addHours(last_time, DELAY_HOURS.usual)
           : latest(made, last_time),
-      ...{ pixel_count: cells.length, valid_count: sound.length, aod_047_mean: mean(blue), aod_055_mean: mean(green) },
-      aod_max: sound.length
-        ? SCALE * sound.reduce((most, cell) => Math.max(most, blue[cell]!, green[cell]!), VALID.least)
+      pixel_count: cells.length,
+      valid_count: valid.length,
+      aod_047_mean: mean(blue),
+      aod_055_mean: mean(green),
+      aod_max: valid.length
+        ? SCALE * valid.reduce((most, cell) => Math.max(most, blue[cell]!, green[cell]!), VALID.least)
         : null,
     };
   });

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { NetCDFReader } from 'netcdfjs';
 import { messageOf } from '../../../../support/errors.ts';
-import { cutShort } from '../../../framework/files/bad-file.ts';
+import { corruptFile } from '../../../framework/files/bad-file.ts';
 import { type Attribute, type NetCdf, sizeOf } from './netcdf.ts';
 import { firstBytes } from './unzip.ts';
 
@@ -23,7 +23,7 @@ export async function openClassic(path: string): Promise<NetCdf> {
     // A copy, because a count in a damaged header must run into the end of these bytes and no others.
     header = new NetCDFReader(new Uint8Array(start)).header;
   } catch (error) {
-    throw cutShort(messageOf(error));
+    throw corruptFile(messageOf(error));
   }
   const { dimensions, recordDimension: records, globalAttributes } = header;
   const find = (attributes: readonly { name: string; value: Attribute }[] | undefined, wanted: string): Attribute =>
@@ -47,7 +47,7 @@ export async function openClassic(path: string): Promise<NetCdf> {
   const cut = layouts.find(({ end, stride, stepBytes }) => end > size || stride < stepBytes);
   if (cut) {
     closeSync(descriptor);
-    throw cutShort(`${cut.name} ends at byte ${cut.end} of ${size}`);
+    throw corruptFile(`${cut.name} ends at byte ${cut.end} of ${size}`);
   }
   return {
     attribute: (name) => find(globalAttributes, name),

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import h5wasm, { type Dataset, type Group } from 'h5wasm/node';
 import { messageOf } from '../../../../support/errors.ts';
-import { cutShort } from '../../../framework/files/bad-file.ts';
+import { corruptFile } from '../../../framework/files/bad-file.ts';
 import type { Attribute, NetCdf } from './netcdf.ts';
 
 /** The library's errors are a stack of its own, whose last line has the cause. */
@@ -9,14 +9,15 @@ function guarded<T>(read: () => T): T {
   try {
     return read();
   } catch (error) {
-    throw cutShort([...messageOf(error).matchAll(/\(\): (.*)/g)].at(-1)?.[1] ?? messageOf(error).slice(0, 100));
+    throw corruptFile([...messageOf(error).matchAll(/\(\): (.*)/g)].at(-1)?.[1] ?? messageOf(error).slice(0, 100));
   }
 }
 
 function attributeOf(owner: Group | Dataset, name: string): Attribute {
   const value = guarded(() => owner.attrs[name]?.value);
   const single = typeof value === 'object' && value ? (value as ArrayLike<unknown>)[0] : value;
-  return typeof single === 'string' ? single : single == null ? undefined : Number(single);
+  if (single == null) return undefined;
+  return typeof single === 'string' ? single : Number(single);
 }
 
 export async function openHdf5(path: string): Promise<NetCdf> {

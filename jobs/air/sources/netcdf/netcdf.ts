@@ -32,8 +32,10 @@ export function valuesOf(variable: Variable, first = 0, count = variable.shape[0
   if (count * sizeOf(variable.shape.slice(1)) > MAX_VALUES_A_READ)
     throw new BadFile('its grid is too large to read; ask for a smaller area');
   const number = (name: string, otherwise: number): number => Number(variable.attribute(name) ?? otherwise);
-  const [scale, offset] = [number('scale_factor', 1), number('add_offset', 0)];
-  const [fill, missing] = [number('_FillValue', Number.NaN), number('missing_value', Number.NaN)];
+  const scale = number('scale_factor', 1);
+  const offset = number('add_offset', 0);
+  const fill = number('_FillValue', Number.NaN);
+  const missing = number('missing_value', Number.NaN);
   const raw = variable.raw(first, count);
   const values = new Float64Array(raw.length);
   for (let index = 0; index < raw.length; index++) {
@@ -56,7 +58,8 @@ const UNIT_MS: Readonly<Record<string, number>> = {
 export function instantsOf(variable: Variable): Float64Array | undefined {
   const [, unit = '', day, clock = '00:00'] =
     /^(\w+) since (\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d)?))?/.exec(String(variable.attribute('units'))) ?? [];
-  const [step, origin] = [UNIT_MS[unit], Date.parse(`${day}T${clock}Z`)];
+  const step = UNIT_MS[unit];
+  const origin = Date.parse(`${day}T${clock}Z`);
   return typeof step === 'number' && !Number.isNaN(origin)
     ? valuesOf(variable).map((value) => origin + value * step)
     : undefined;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import yauzl from 'yauzl';
 import { codeOf, messageOf } from '../../../../support/errors.ts';
-import { BadFile, cutShort } from '../../../framework/files/bad-file.ts';
+import { BadFile, corruptFile } from '../../../framework/files/bad-file.ts';
 
 const MAX_MEMBERS = 100;
 const MAX_GIGABYTES = 32;
@@ -22,7 +22,8 @@ export async function netCdfFilesIn(path: string, scratch: string): Promise<stri
   if (!isZip(await firstBytes(path, 4))) return [path];
   const folder = await mkdtemp(join(scratch, 'zip-'));
   const paths: string[] = [];
-  let [members, bytes] = [0, 0];
+  let members = 0;
+  let bytes = 0;
   try {
     const archive = await yauzl.openPromise(path);
     for await (const entry of archive.eachEntry()) {
@@ -41,7 +42,7 @@ export async function netCdfFilesIn(path: string, scratch: string): Promise<stri
   } catch (error) {
     throw error instanceof BadFile || codeOf(error)?.startsWith('E')
       ? error
-      : cutShort(messageOf(error).split('.')[0] ?? '');
+      : corruptFile(messageOf(error).split('.')[0] ?? '');
   }
   if (paths.length === 0)
     throw new BadFile('it is a zip archive or a workbook without NetCDF files; unpack it or save it as CSV');

@@ -3,7 +3,7 @@ import type { NetCdf } from './netcdf.ts';
 import { openNetCdf } from './open.ts';
 import { netCdfFilesIn } from './unzip.ts';
 
-/** Lends `use` the NetCDF file, or each one in its zip archive. */
+/** Gives `use` the NetCDF file, or each one in its zip archive. */
 export function withParts<T>(path: string, use: (parts: readonly NetCdf[]) => T | Promise<T>): Promise<T> {
   return withScratch(async (scratch) => {
     const parts: NetCdf[] = [];

@@ -24,7 +24,7 @@ const LIMITS = [
   { calls: 10_000, seconds: 86_400 },
 ];
 const FORECAST_HOURS = 48;
-/** The archive is whole after this long. Younger days come from the forecast API. */
+/** The archive is complete after this long. Younger days come from the forecast API. */
 const ARCHIVE_DELAY_DAYS = 7;
 const PREVIOUS_RUN = { suffix: '_previous_day1', hours: 24 };
 const IN_EVERY_MODEL = [
@@ -111,7 +111,8 @@ function endpoint(context: Context, { useCache }: FetchOptions, { host, path, qu
 
 function rowsOf(reply: Reply, location: Location): BronzeRow[] {
   const { units, hours } = hoursOf(reply);
-  const [read, now] = [hourReader(location, units), new Date()];
+  const read = hourReader(location, units);
+  const now = new Date();
   return hours.filter(({ time }) => time <= addHours(now, FORECAST_HOURS)).flatMap((hour) => read(hour, now));
 }
 
@@ -149,7 +150,8 @@ export function previousRuns(context: Context, options: FetchOptions): Fetch {
     );
     if (!reply) return [];
     const { units, hours } = hoursOf(reply, PREVIOUS_RUN.suffix);
-    const [read, now] = [hourReader(location, units), new Date()];
+    const read = hourReader(location, units);
+    const now = new Date();
     return hours
       .flatMap((hour) => read(hour, new Date(0)))
       .map(({ values }) => ({

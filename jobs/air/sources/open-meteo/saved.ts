@@ -50,7 +50,8 @@ const isPlaceHeader = (cells: readonly string[]): boolean => cells.map(plainName
 /** The two lines above the header, which say where the file is for and how its times stand to UTC. */
 function placeOf(file: OpenFile): (name: string) => number {
   const start = file.preamble.findIndex(isPlaceHeader);
-  const [names = [], values = []] = [file.preamble[start]?.map(plainName), file.preamble[start + 1]];
+  const names = file.preamble[start]?.map(plainName) ?? [];
+  const values = file.preamble[start + 1] ?? [];
   if (names.includes('locationid')) throw new AisError('it holds several places; download one at a time');
   return (name) => {
     const value = Number(values[names.indexOf(name)]?.replace(',', '.') || Number.NaN);

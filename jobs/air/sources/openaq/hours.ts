@@ -25,7 +25,8 @@ export function measurementRow(
   { value, parameter, period, coverage }: z.infer<typeof hourSchema>,
   station: Values,
 ): BronzeRow {
-  const [from, to] = [period.datetimeFrom.utc, period.datetimeTo.utc];
+  const from = period.datetimeFrom.utc;
+  const to = period.datetimeTo.utc;
   if (Number(to) - Number(from) !== HOUR_MS)
     throw new SetAside('not_hourly', 'its period is not one hour; ask OpenAQ for /hours');
   const values = {

@@ -14,16 +14,16 @@ export async function gridTasks(context: Context): Promise<FileTask[]> {
     taskOf(context, file, async (path, location) => {
       const { product, published_at, file_name: source_file } = file;
       const pixels = await withParts(path, ([part]) => readSwath(part as NetCdf).pixels(regionOf(location)));
-      const sound = pixels.filter(({ value }) => value !== undefined);
-      const valid_pct = round((100 * sound.length) / Math.max(1, pixels.length), 2);
+      const valid = pixels.filter(({ value }) => value !== undefined);
+      const valid_pct = round((100 * valid.length) / Math.max(1, pixels.length), 2);
       const fields = { product, date: startOfDay(file.first_time), valid_pct, file: source_file };
       context.log.record(
         'info',
         'pixels',
-        `${source_file}: ${valid_pct}% of its pixels in the region are sound`,
+        `${source_file}: ${valid_pct}% of its pixels in the region are valid`,
         fields,
       );
-      return sound.map(({ latitude: lat, longitude: lon, time, value = null }) => {
+      return valid.map(({ latitude: lat, longitude: lon, time, value = null }) => {
         const observed_at = new Date(time);
         const day = {
           date: startOfDay(time),

@@ -38,19 +38,19 @@ export function readSwath(file: NetCdf): Swath {
   const inProduct = (name: string): Variable | undefined => file.variable(`PRODUCT/${name}`);
   const product = S5P_PRODUCTS.find((name) => inProduct(PRODUCTS[name].variable));
   if (!product) throw new BadFile(`it holds no values of ${S5P_PRODUCTS.join(', ')}; download the whole L2 product`);
-  const [values, quality, latitudes, longitudes] = [
-    PRODUCTS[product].variable,
-    'qa_value',
-    'latitude',
-    'longitude',
-  ].map((name) => {
+  const read = (name: string): Float64Array => {
     const variable = inProduct(name);
     if (!variable) throw new BadFile(`it lacks ${name}; download the whole L2 product`);
     return valuesOf(variable);
-  }) as [Float64Array, Float64Array, Float64Array, Float64Array];
+  };
+  const values = read(PRODUCTS[product].variable);
+  const quality = read('qa_value');
+  const latitudes = read('latitude');
+  const longitudes = read('longitude');
   const times = timesOf(file, inProduct('time'), inProduct('delta_time'));
   const known = times.filter((time) => time > 1.5e12 && time < 5e12).sort();
-  const [first, last] = [known[0], known.at(-1)];
+  const first = known[0];
+  const last = known.at(-1);
   if (
     !first ||
     !last ||
@@ -68,7 +68,9 @@ export function readSwath(file: NetCdf): Swath {
     pixels(bounds) {
       const found: Pixel[] = [];
       for (let index = 0; index < values.length; index++) {
-        const [latitude, longitude, value] = [latitudes[index]!, longitudes[index]!, values[index]!];
+        const latitude = latitudes[index]!;
+        const longitude = longitudes[index]!;
+        const value = values[index]!;
         // A time is a scan line's in some products and a pixel's in others.
         const time = times[Math.floor((index * times.length) / values.length)]!;
         if (!(time >= first && time <= last) || !isWithin(bounds, latitude, longitude)) continue;

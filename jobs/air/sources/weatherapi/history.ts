@@ -19,16 +19,18 @@ const epoch = z
 const hourSchema = z.object({
   // `time` beside it is the local clock.
   time_epoch: epoch,
-  ...{ temp_c: amount, dewpoint_c: amount, wind_kph: amount, wind_degree: amount, pressure_mb: amount },
-  ...{
-    precip_mm: amount,
-    cloud: amount,
-    vis_km: amount,
-    uv: amount,
-    is_day: whole,
-    will_it_rain: whole,
-    chance_of_rain: whole,
-  },
+  temp_c: amount,
+  dewpoint_c: amount,
+  wind_kph: amount,
+  wind_degree: amount,
+  pressure_mb: amount,
+  precip_mm: amount,
+  cloud: amount,
+  vis_km: amount,
+  uv: amount,
+  is_day: whole,
+  will_it_rain: whole,
+  chance_of_rain: whole,
   condition: z.object({ code: whole }).nullish(),
 });
 const replySchema = z.object({
@@ -42,7 +44,11 @@ const hoursOf = ({ forecast }: Reply): z.infer<typeof hourSchema>[] => forecast.
 function rowsOf(hour: z.infer<typeof hourSchema>, issuedAt: Date): BronzeRow[] {
   const { dewpoint_c, uv, is_day, will_it_rain, chance_of_rain } = hour;
   return weatherRow(startOfHour(hour.time_epoch), issuedAt, {
-    ...{ dewpoint_c, uv, is_day, will_it_rain, chance_of_rain },
+    dewpoint_c,
+    uv,
+    is_day,
+    will_it_rain,
+    chance_of_rain,
     temperature_c: hour.temp_c,
     wind_speed_ms: hour.wind_kph && hour.wind_kph / 3.6,
     wind_dir_deg: hour.wind_degree,

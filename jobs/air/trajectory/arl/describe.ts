@@ -14,17 +14,16 @@ type Description = Pick<
 export function describeArl(path: string, location?: Location): Description & { covers: boolean } {
   const file = new ArlFile(path);
   for (const time of file.times.keys()) new Slice(file, time).columnAt(0, 0);
-  const [first_time, last_time] = [new Date(file.times[0] ?? 0), new Date(file.times.at(-1) ?? 0)];
+  const first_time = new Date(file.times[0] ?? 0);
+  const last_time = new Date(file.times.at(-1) ?? 0);
   return {
     dataset_type: file.pressureOf(1, 900) === file.pressureOf(1, 1000) ? 'pressure_levels' : 'model_levels',
-    ...{
-      year: first_time.getUTCFullYear(),
-      month: first_time.getUTCMonth() + 1,
-      first_time,
-      last_time,
-      met_source: file.source,
-      layout: file.layout,
-    },
+    year: first_time.getUTCFullYear(),
+    month: first_time.getUTCMonth() + 1,
+    first_time,
+    last_time,
+    met_source: file.source,
+    layout: file.layout,
     covers: !location || isOnGrid(file.grid, ...file.grid.toGrid(location.latitude, location.longitude)),
   };
 }

@@ -39,7 +39,9 @@ export function gridOf(numbers: readonly number[], columns: number, rows: number
     if (!(latitude > 0 && longitude > 0)) throw new BadFile('its grid has no spacing; download it again');
     const metresPerDegree = EARTH_RADIUS_M * RADIANS;
     return {
-      ...{ columns, rows, wraps: Math.abs(columns * longitude - 360) < longitude / 2 },
+      columns,
+      rows,
+      wraps: Math.abs(columns * longitude - 360) < longitude / 2,
       toGrid: (north, east) => [
         ((((east - syncLongitude) % 360) + 360) % 360) / longitude,
         (north - syncLatitude) / latitude,
@@ -67,14 +69,20 @@ export function gridOf(numbers: readonly number[], columns: number, rows: number
     (value, axis) => value - ((axis ? syncY : syncX) - 1) * cell,
   ) as [number, number];
   const toEarth: Grid['toEarth'] = (x, y) => {
-    const [right, up] = [originX + x * cell, originY + y * cell];
+    const right = originX + x * cell;
+    const up = originY + y * cell;
     const [turn, height] =
       n === 0 ? [right, up] : [Math.atan2(n * right, -n * up) / n, -Math.log(Math.abs(n) * Math.hypot(right, up)) / n];
     return [Math.atan(Math.sinh(height)) / RADIANS, withinHalfTurn(longitude + turn / RADIANS)];
   };
   const cellsPerMetre = (x: number, y: number): number => scale(toEarth(x, y)[0]) / (cell * EARTH_RADIUS_M);
   return {
-    ...{ columns, rows, wraps: false, toEarth, cellsPerMetreX: cellsPerMetre, cellsPerMetreY: cellsPerMetre },
+    columns,
+    rows,
+    wraps: false,
+    toEarth,
+    cellsPerMetreX: cellsPerMetre,
+    cellsPerMetreY: cellsPerMetre,
     toGrid(north, east) {
       const [right, up] = project(north, east);
       return [(right - originX) / cell, (up - originY) / cell];

@@ -27,7 +27,8 @@ export function pack(values: ArrayLike<number>, columns: number): Packed {
   // On a multiple of the step, no value but zero itself falls under the precision.
   const first = Number((Math.round(values[0]! / step) * step).toExponential(6));
   const bytes = new Uint8Array(values.length);
-  let [previous, rowStart] = [first, first];
+  let previous = first;
+  let rowStart = first;
   for (let index = 0; index < values.length; index++) {
     if (index % columns === 0) previous = rowStart;
     const steps = Math.round((values[index]! - previous) / step);

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { BadFile, cutShort } from '../../../framework/files/bad-file.ts';
+import { BadFile, corruptFile } from '../../../framework/files/bad-file.ts';
 import { type Grid, gridOf } from './grid.ts';
 import { checksumOf, Field } from './packing.ts';
 
@@ -15,7 +15,10 @@ interface Level {
 export const isArl = (start: Buffer): boolean => start.toString('latin1', 14, 18) === 'INDX';
 
 /** Two digits stand for 1940 to 2039, as in HYSPLIT. */
-export const fullYear = (year: number): number => (year < 40 ? year + 2000 : year < 100 ? year + 1900 : year);
+export function fullYear(year: number): number {
+  if (year >= 100) return year;
+  return year + (year < 40 ? 2000 : 1900);
+}
 
 /** Fields touch, so they are cut by width. */
 function cut(text: string, start: number, widths: readonly number[]): number[] {
@@ -56,8 +59,8 @@ export class ArlFile {
       !(columns > 1 && rows > 1 && levelCount > 1 && indexBytes > HEADER_BYTES) ||
       numbers.slice(0, 11).some(Number.isNaN)
     )
-      throw cutShort('its header is not whole');
-    if (columns * rows < HEADER_BYTES) throw cutShort('its grid is smaller than its header');
+      throw corruptFile('its header is incomplete');
+    if (columns * rows < HEADER_BYTES) throw corruptFile('its grid is smaller than its header');
     if (!Object.values<number>(COORDINATES).includes(coordinate))
       throw new BadFile('its levels follow the terrain, which AIS cannot read; use pressure or sigma levels');
     this.source = text.slice(LABEL_BYTES, LABEL_BYTES + 4).trim();
@@ -71,7 +74,7 @@ export class ArlFile {
       this.recordBytes * this.levels.reduce((sum, { variables }) => sum + variables.length, this.indexRecords);
     const { size } = statSync(path);
     if (size % this.timeBytes !== 0)
-      throw cutShort(`its last time has ${size % this.timeBytes} of ${this.timeBytes} bytes`);
+      throw corruptFile(`its last time has ${size % this.timeBytes} of ${this.timeBytes} bytes`);
     this.times = Array.from({ length: size / this.timeBytes }, (_, index) => this.timeAt(index));
     this.layout = `${this.source} ${columns}x${rows} ${numbers.slice(2, 11)}`;
   }
@@ -107,7 +110,7 @@ export class ArlFile {
         Number.isFinite(2 ** exponent + precision + first) &&
         record.length === this.recordBytes;
       if (!isSound || checksumOf(bytes) !== levels[level]!.variables[position]!.checksum) {
-        throw cutShort(
+        throw corruptFile(
           `${name} of level ${level} at ${new Date(this.times[time]!).toISOString()} does not match its checksum`,
         );
       }
@@ -124,7 +127,8 @@ export class ArlFile {
     let at = HEADER_BYTES;
     return Array.from({ length: count }, () => {
       const [height = 0, length = 0] = cut(text, at, [6, 2]);
-      if (!Number.isFinite(height) || !Number.isInteger(length) || length < 0) throw cutShort('its index is not whole');
+      if (!Number.isFinite(height) || !Number.isInteger(length) || length < 0)
+        throw corruptFile('its index is incomplete');
       const variables = Array.from({ length }, (_, index) => at + 8 + 8 * index).map((from) => ({
         name: text.slice(from, from + 4),
         checksum: Number(text.slice(from + 4, from + 7)),
@@ -138,7 +142,7 @@ export class ArlFile {
     const start = this.read(index * this.timeBytes, LABEL_BYTES + 9);
     const [year = 0, month = 0, day, hour] = cut(start.toString('latin1'), 0, [2, 2, 2, 2]);
     const time = Date.UTC(fullYear(year), month - 1, day, hour, Number(start.toString('latin1', LABEL_BYTES + 7)));
-    if (!isArl(start) || Number.isNaN(time)) throw cutShort(`time ${index + 1} has no index`);
+    if (!isArl(start) || Number.isNaN(time)) throw corruptFile(`time ${index + 1} has no index`);
     return time;
   }
 

@@ -37,7 +37,8 @@ function scientific(value: number): string {
 
 /** Writes pressure levels on a grid of latitude and longitude, a time at a time. */
 export function writeArl(path: string, layout: ArlLayout, times: Iterable<ArlTime>): void {
-  const [columns, rows] = [layout.longitudes.count, layout.latitudes.count];
+  const columns = layout.longitudes.count;
+  const rows = layout.latitudes.count;
   if (columns * rows < HEADER_BYTES || Math.min(columns, rows) < 2) {
     throw new BadFile(
       `its grid of ${columns} by ${rows} is too small for ARL, and for a trajectory; ask for a larger area`,

@@ -45,7 +45,8 @@ export function integrate(
   let moving: Parcel[] = [];
   let previous: Slice | undefined;
   for (let index = 0; index + 1 < moments.length; index++) {
-    const [from, to] = [moments[index]!, moments[index + 1]!];
+    const from = moments[index]!;
+    const to = moments[index + 1]!;
     while (waiting.length > 0 && sign * (waiting.at(-1)!.start - to.time) < 0) moving.push(waiting.pop()!);
     const bridged = Math.abs(to.time - from.time) <= MAX_GAP_MS;
     moving = moving.filter(

@@ -114,11 +114,9 @@ export class Slice {
   }
 
   private load(level: number): LevelFields {
-    const [u, v, temperature] = ['UWND', 'VWND', 'TEMP'].map((name) => this.needed(name, level)) as [
-      Field,
-      Field,
-      Field,
-    ];
+    const u = this.needed('UWND', level);
+    const v = this.needed('VWND', level);
+    const temperature = this.needed('TEMP', level);
     this.levels[level] = { u, v, temperature, omega: this.field('WWND', level) };
     return this.levels[level];
   }

@@ -33,7 +33,7 @@ export function numberReader(allCells: () => Iterable<string>, given?: DecimalMa
 }
 
 function markOf(cell: string): DecimalMark | undefined {
-  return GRAMMARS.point.test(cell) ? 'point' : GRAMMARS.comma.test(cell) ? 'comma' : undefined;
+  return (['point', 'comma'] as const).find((mark) => GRAMMARS[mark].test(cell));
 }
 
 function markShownBy(cells: Iterable<string>): DecimalMark | undefined {

@@ -13,8 +13,8 @@ const CAUSES: Readonly<Record<string, string>> = {
   EISDIR: 'it is a folder; name the files in it',
   EACCES: 'permission was denied; give this user access',
   ERR_BUFFER_TOO_LARGE: TOO_LARGE,
-  Z_BUF_ERROR: 'its gzip data is cut short; download it again',
-  Z_DATA_ERROR: 'its gzip data is damaged; download it again',
+  Z_BUF_ERROR: 'its gzip data is truncated; download it again',
+  Z_DATA_ERROR: 'its gzip data is corrupt; download it again',
 };
 
 /** A user's text file, unpacked if it is gzip. */

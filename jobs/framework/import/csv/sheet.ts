@@ -43,7 +43,8 @@ export function readSheet<L extends Layout>(
   for (const [index, line] of text.split('\n', MAX_PREAMBLE_LINES).entries()) {
     for (const delimiter of DELIMITERS) {
       const [cells = []] = Papa.parse<string[]>(line.replace(/^#\s*/, ''), { delimiter }).data;
-      const [filled, preamble = []] = [withoutTrailingBlanks(cells.map(trim)), above.get(delimiter)];
+      const filled = withoutTrailingBlanks(cells.map(trim));
+      const preamble = above.get(delimiter) ?? [];
       const layout = recognise(filled, preamble);
       if (!layout) {
         if (filled.length > 0) preamble.push(filled);
@@ -68,7 +69,7 @@ function splitLines(text: string, delimiter: string, firstNumber: number): Line[
     newline: '\n',
     step: ({ data, errors, meta }) => {
       if (errors.length > 0)
-        throw new AisError(`line ${number} has a quote that is not closed properly; mend that line`);
+        throw new AisError(`line ${number} has a quote that is not closed properly; fix that line`);
       const raw = text.slice(start, meta.cursor).replace(/\n$/, '');
       const cells = data.map(trim);
       if (cells.some(Boolean) && !isComment(raw, cells)) lines.push({ number, text: raw, cells });

@@ -43,12 +43,14 @@ function parse(cell: string, fileOrder: () => DateOrder): Stamp | undefined {
   const [, a, b = '', c = '', hours, minutes = 0, secondsText = '0', half, utc, sign, offsetHours, offsetMinutes = 0] =
     STAMP.exec(spelled) ?? [];
   if (a === undefined) return undefined;
-  const [yearText = '', monthText = '', dayText = ''] = /^\d{4}$/.test(a)
-    ? [a, b, c]
-    : /[a-z]/i.test(a) || (/^\d/.test(b) && fileOrder() === 'mdy')
-      ? [c, a, b]
-      : [c, b, a];
-  const year = Number(yearText) + (yearText.length === 2 ? (Number(yearText) < 70 ? 2000 : 1900) : 0);
+  const yearMonthDay = (): (string | undefined)[] => {
+    if (/^\d{4}$/.test(a)) return [a, b, c];
+    const isMonthFirst = /[a-z]/i.test(a) || (/^\d/.test(b) && fileOrder() === 'mdy');
+    return isMonthFirst ? [c, a, b] : [c, b, a];
+  };
+  const [yearText = '', monthText = '', dayText = ''] = yearMonthDay();
+  const century = Number(yearText) < 70 ? 2000 : 1900;
+  const year = Number(yearText) + (yearText.length === 2 ? century : 0);
   const month = /^\d/.test(monthText) ? Number(monthText) - 1 : MONTHS.indexOf(monthText.slice(0, 3).toLowerCase());
   const day = new Date(Date.UTC(year, month, Number(dayText)));
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours ?? 0);

@@ -4,7 +4,7 @@ import type { BronzeRow } from '../../bronze/bronze-batch.ts';
 import type { Context } from '../../contract/context.ts';
 import type { FlagValues } from '../../contract/flag.ts';
 import type { fileJobFlags } from '../../files/flags.ts';
-import type { Arrival } from '../../files/raw-store.ts';
+import type { IncomingFile } from '../../files/raw-store.ts';
 import type { Source } from '../source.ts';
 
 export interface RemoteFile {
@@ -21,5 +21,5 @@ export interface FileSource<F extends typeof fileJobFlags = typeof fileJobFlags>
   readonly namesAreUnique?: boolean;
   list(context: Context, location: Location, period: Period, flags: FlagValues<F>): Promise<RemoteFile[]>;
   /** Keeps a downloaded file in the warehouse, and returns the rows that describe it. */
-  store(context: Context, file: Arrival): Promise<readonly BronzeRow[]>;
+  store(context: Context, file: IncomingFile): Promise<readonly BronzeRow[]>;
 }

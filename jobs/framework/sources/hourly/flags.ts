@@ -6,7 +6,7 @@ export const sourceFlags = {
   mode: withDefault(
     choice(
       ['upsert', 'backfill', 'replace-range'],
-      'upsert merges the dates, or all after the last stored hour; backfill fetches the days that are not whole; replace-range swaps the dates in one commit',
+      'upsert merges the dates, or all after the last stored hour; backfill fetches the days that are incomplete; replace-range swaps the dates in one commit',
       { env: 'MODE' },
     ),
     'upsert',

@@ -22,7 +22,7 @@ import { queryTable } from '../../contract/query-table.ts';
 import type { HourlySource } from './declaration.ts';
 import type { SourceFlags } from './flags.ts';
 
-export interface Wanted {
+export interface LocationDays {
   readonly location: Location;
   /** The start of each day, oldest first. */
   readonly days: readonly Date[];
@@ -35,7 +35,7 @@ export async function planDays(
   context: Context,
   flags: SourceFlags,
   locations: readonly Location[],
-): Promise<Wanted[]> {
+): Promise<LocationDays[]> {
   const asked = chosenRange(flags) ?? {};
   const now = new Date();
   const to = endOfDay(earliest(asked.to ?? now, now));

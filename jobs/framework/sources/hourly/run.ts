@@ -18,7 +18,7 @@ import { chosenPlaces } from '../locations-file.ts';
 import type { Fetch, HourlySource, SensorGuard } from './declaration.ts';
 import type { SourceFlags } from './flags.ts';
 import { MissedDays } from './missed-days.ts';
-import { planDays, type Wanted } from './plan.ts';
+import { type LocationDays, planDays } from './plan.ts';
 
 interface Run {
   readonly source: HourlySource;
@@ -57,7 +57,7 @@ export async function runSource(source: HourlySource, outer: Context, flags: Sou
 }
 
 /** Oldest first, a commit a chunk. A location that fails gets no later chunk, so the next run finds no gap behind it. */
-async function mergeChunks(run: Run, wanted: readonly Wanted[], chunks: readonly Period[]): Promise<number> {
+async function mergeChunks(run: Run, wanted: readonly LocationDays[], chunks: readonly Period[]): Promise<number> {
   const { context, flags, source } = run;
   const failures = new Map<string, string>();
   const places = wanted.map((each) => ({ ...each, missed: new MissedDays(context, source, each.location) }));
@@ -112,7 +112,7 @@ async function fetchMissed(run: Run, location: Location, missed: MissedDays): Pr
 }
 
 /** Only a commit can be atomic, so this writes bronze itself even where there is a Kafka. Any failure stops it. */
-async function replaceRange(run: Run, wanted: readonly Wanted[], chunks: readonly Period[]): Promise<number> {
+async function replaceRange(run: Run, wanted: readonly LocationDays[], chunks: readonly Period[]): Promise<number> {
   const { context, flags, source } = run;
   const { table } = source;
   const fetched = new BronzeBatch();
@@ -147,10 +147,11 @@ async function replaceRange(run: Run, wanted: readonly Wanted[], chunks: readonl
 async function fetchInto(
   batch: BronzeBatch,
   { source, context, fetch, id }: Run,
-  { location, days }: Wanted,
+  { location, days }: LocationDays,
   guard: SensorGuard,
 ): Promise<void> {
-  const [from, last] = [days[0], days.at(-1)];
+  const from = days[0];
+  const last = days.at(-1);
   if (!from || !last) return;
   context.log.progress(`${source.name}: ${location.id} from ${isoDay(from)}`);
   const rows = await fetch(location, { from, to: endOfDay(last) }, guard);

@@ -5,9 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { z } from 'zod';
 import { AisError } from '../../../../support/errors.ts';
 import { count } from '../../../../support/text.ts';
-import type { Surroundings } from '../../contract/context.ts';
+import type { ProcessContext } from '../../contract/context.ts';
 import { ReplyCache } from './cache.ts';
-import { exchange, Failure, type Reader } from './exchange.ts';
+import { exchange, type Reader, RequestFailure } from './exchange.ts';
 import { type Limit, RateLimiter } from './rate-limit.ts';
 
 const MAX_WAIT_SECONDS = 900;
@@ -45,12 +45,12 @@ const limiters = new Map<string, RateLimiter>();
 
 /** What every source calls its service through. It gives a whole reply or throws: a failure is never an empty page. */
 export class HttpClient {
-  private readonly context: Surroundings;
+  private readonly context: ProcessContext;
   private readonly api: Api;
   private readonly cache: ReplyCache;
   private readonly limiter: RateLimiter;
 
-  constructor(context: Surroundings, api: Api) {
+  constructor(context: ProcessContext, api: Api) {
     const { cache_dir, rate_limits } = context.config.sources;
     this.context = context;
     this.api = api;
@@ -100,9 +100,9 @@ export class HttpClient {
         }
       }
       await writeFile(target, counted());
-      if (bytes !== (expected.bytes ?? bytes)) throw new Failure(`${bytes} of ${expected.bytes} bytes came`);
+      if (bytes !== (expected.bytes ?? bytes)) throw new RequestFailure(`${bytes} of ${expected.bytes} bytes came`);
       if (expected.md5 && hash.digest('hex') !== expected.md5.toLowerCase().padStart(32, '0'))
-        throw new Failure('the checksum does not match');
+        throw new RequestFailure('the checksum does not match');
     });
   }
 
@@ -120,7 +120,9 @@ export class HttpClient {
         ...call.headers,
       },
       body: isForm ? String(call.body) : JSON.stringify(call.body),
-      ...{ home: new URL(baseUrl), timeoutSeconds, signal },
+      home: new URL(baseUrl),
+      timeoutSeconds,
+      signal,
     };
     for (let attempt = 0; ; attempt++) {
       await this.wait(this.limiter.delay(call.cost ?? 1, Date.now()) / 1000, 'its rate limit is reached');
@@ -135,8 +137,8 @@ export class HttpClient {
           read,
         );
       } catch (error) {
-        if (!(error instanceof Failure)) throw error;
-        if (!error.mayPass || attempt === retries) throw this.explain(error, request.url, attempt + 1);
+        if (!(error instanceof RequestFailure)) throw error;
+        if (!error.isRetryable || attempt === retries) throw this.explain(error, request.url, attempt + 1);
         const backoff = Math.min(MAX_BACKOFF_SECONDS, retry_seconds * 2 ** attempt) * (1 + Math.random() / 4);
         await this.wait(Math.max(backoff, error.waitSeconds ?? 0), this.redact(error.message));
       }
@@ -158,13 +160,12 @@ export class HttpClient {
     await sleep(seconds * 1000, undefined, { signal: this.context.signal });
   }
 
-  private explain(failure: Failure, { origin, pathname }: URL, attempts: number): ServiceError {
+  private explain(failure: RequestFailure, { origin, pathname }: URL, attempts: number): ServiceError {
     const { name, secrets = [] } = this.api;
-    const remedy = failure.mayPass
-      ? 'run again later, and it goes on from here'
-      : (failure.status === 401 || failure.status === 403) && secrets.length > 0
-        ? `check ${secrets.join(' and ')}, and what your account allows`
-        : 'check the dates, and its settings in "sources"';
+    const isKeyRefused = (failure.status === 401 || failure.status === 403) && secrets.length > 0;
+    let remedy = 'check the dates, and its settings in "sources"';
+    if (failure.isRetryable) remedy = 'run again later, and it goes on from here';
+    else if (isKeyRefused) remedy = `check ${secrets.join(' and ')}, and what your account allows`;
     const message = `${name} failed at ${origin}${pathname} after ${count(attempts, 'attempt')} (${failure.message}); ${remedy}.`;
     return new ServiceError(this.redact(message), failure.status);
   }

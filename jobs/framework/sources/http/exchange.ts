@@ -18,7 +18,7 @@ export interface Exchange {
 
 export type Reader<T> = (chunks: AsyncIterable<Uint8Array>, headers: Headers) => Promise<T>;
 
-export class Failure extends Error {
+export class RequestFailure extends Error {
   /** Nothing when no whole reply came. */
   readonly status: number | undefined;
   /** How long the service asked us to wait. */
@@ -30,7 +30,7 @@ export class Failure extends Error {
     this.waitSeconds = waitSeconds;
   }
 
-  get mayPass(): boolean {
+  get isRetryable(): boolean {
     return this.status === undefined || this.status >= 500 || this.status === 408 || this.status === 429;
   }
 }
@@ -47,13 +47,13 @@ export async function exchange<T>(request: Exchange, read: Reader<T>): Promise<T
   }
   try {
     const response = await follow(request, AbortSignal.any([silence.signal, request.signal]));
-    if (!response.ok) throw await refusal(response);
+    if (!response.ok) throw await failureOf(response);
     return await read(chunksOf(response), response.headers);
   } catch (error) {
-    if (silence.signal.aborted) throw new Failure(`no answer in ${request.timeoutSeconds} s`);
+    if (silence.signal.aborted) throw new RequestFailure(`no answer in ${request.timeoutSeconds} s`);
     // fetch reports whatever goes wrong on the way as a TypeError, and half a JSON text is a SyntaxError.
-    if (error instanceof TypeError) throw new Failure(codeOf(error) ?? messageOf(error.cause ?? error));
-    throw error instanceof SyntaxError ? new Failure('the reply was cut short, or is not JSON') : error;
+    if (error instanceof TypeError) throw new RequestFailure(codeOf(error) ?? messageOf(error.cause ?? error));
+    throw error instanceof SyntaxError ? new RequestFailure('the reply was truncated, or is not JSON') : error;
   } finally {
     clearTimeout(timer);
   }
@@ -75,10 +75,10 @@ async function follow(
     await response.body?.cancel();
     url = new URL(next, url);
   }
-  throw new Failure('it redirects without end', 310);
+  throw new RequestFailure('it redirects without end', 310);
 }
 
-async function refusal(response: Response): Promise<Failure> {
+async function failureOf(response: Response): Promise<RequestFailure> {
   const { status, headers } = response;
   const text = await response.text().catch(() => '');
   const reason = /"(?:reason|message|detail|error_description|title|msg)" ?: ?"((?:[^"\\]|\\.){1,300})/.exec(text)?.[1];
@@ -89,7 +89,7 @@ async function refusal(response: Response): Promise<Failure> {
     status === 429
       ? [60, 3600, 86_400][['Minutely', 'Hourly', 'Daily'].findIndex((word) => reason?.startsWith(word))]
       : undefined;
-  return new Failure(
+  return new RequestFailure(
     `HTTP ${status}${reason ? `: ${reason}` : ''}`,
     status,
     Number.isNaN(seconds) ? named : Math.max(0, seconds),

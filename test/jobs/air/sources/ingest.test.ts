@@ -173,7 +173,7 @@ describe('a locations file', () => {
 
   it.each([
     ['{"a": {"latitude": 100, "longitude": 1}}', /location a has no valid latitude/],
-    ['{"a": {"latitude": 1', /not whole JSON/],
+    ['{"a": {"latitude": 1', /not valid JSON/],
     ['', /names no location/],
   ])('is refused with the cause: %s', async (text, cause) => {
     const { site } = await liveSite();

@@ -39,7 +39,7 @@ it.each([
   [download(['time,wind_speed_10m (bft)', '2024-01-01T07:00,3']), /"bft", which is not a known unit/],
   [download(['time,pm10 (μg/m³)', '2024-01-01T07:00,3']).replace('21.0,', '48.0,'), /outside Hanoi/],
   ['{"results": [{"id": 1}]}', /JSON without hourly values/],
-  ['{"hourly": {"time": [', /not whole JSON/],
+  ['{"hourly": {"time": [', /not valid JSON/],
   ['{"hourly": {}}', /latitude is not as the service sends it/],
 ])('a saved file is refused with its cause: %#', async (text, cause) => {
   const site = new Site();

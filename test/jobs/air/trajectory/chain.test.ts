@@ -15,16 +15,14 @@ it('a cut or wrong file is refused by name, and the rest go on', async () => {
     writeEra5(join(site.folder, name), 'surface', location, addHours(from, 24 * day), addHours(from, 24 * day), {
       reach: 1,
     });
-  const [good, spoilt, cut, far] = [
-    await era5('good.nc', 0),
-    await era5('spoilt.nc', 1),
-    await era5('cut.nc', 2),
-    await era5('far.nc', 3, { latitude: 0, longitude: 0 }),
-  ];
+  const good = await era5('good.nc', 0);
+  const spoilt = await era5('spoilt.nc', 1);
+  const cut = await era5('cut.nc', 2);
+  const far = await era5('far.nc', 3, { latitude: 0, longitude: 0 });
   truncateSync(cut, readFileSync(cut).length - 100);
   const { error } = await site.try('import', cut, good, far, spoilt, site.file('a.grib', 'GRIB....'));
   expect(error.split('\n')).toEqual(
-    [/cut.nc: it is cut short/, /far.nc: it does not cover Hanoi/, /a.grib: it is GRIB/].map((text) =>
+    [/cut.nc: it is truncated/, /far.nc: it does not cover Hanoi/, /a.grib: it is GRIB/].map((text) =>
       expect.stringMatching(text),
     ),
   );

@@ -34,7 +34,8 @@ it('packing keeps every value within its precision, at any scale', () => {
 describe('ERA5 as ARL', () => {
   const converted = async (reach) => {
     const folder = tempFolder();
-    const [from, to] = [new Date('2024-02-29T18:00Z'), new Date('2024-03-01')];
+    const from = new Date('2024-02-29T18:00Z');
+    const to = new Date('2024-03-01');
     const [aloft, ground] = await Promise.all(
       ['pressure_levels', 'surface'].map((kind) => writeEra5(join(folder, kind), kind, hanoi, from, to, { reach })),
     );
@@ -49,9 +50,11 @@ describe('ERA5 as ARL', () => {
     const file = new ArlFile(await converted(reach));
     expect(file.times).toEqual([Date.parse('2024-02-29T18:00Z'), Date.parse('2024-03-01')]);
     const fields = file.fieldsAt(1);
-    const [u, w] = [fields('UWND', 3), fields('WWND', 3)];
+    const u = fields('UWND', 3);
+    const w = fields('WWND', 3);
     for (let cell = 0; cell < file.grid.columns * file.grid.rows; cell++) {
-      const [x, y] = [cell % file.grid.columns, Math.floor(cell / file.grid.columns)];
+      const x = cell % file.grid.columns;
+      const y = Math.floor(cell / file.grid.columns);
       const air = swingingFlow(file.times[1], ...file.grid.toEarth(x, y), 850);
       expect(Math.abs(u.at(x, y) - air.u)).toBeLessThanOrEqual(u.packed.precision * 1.001);
       expect(Math.abs(w.at(x, y) - air.w / 100)).toBeLessThanOrEqual(w.packed.precision * 1.001);
@@ -70,7 +73,7 @@ describe('ERA5 as ARL', () => {
     writeFileSync(path, bytes);
     expect(() => new ArlFile(path).fieldsAt(1)('WWND', 7)).toThrow(/does not match its checksum/);
     writeFileSync(path, bytes.subarray(0, -1));
-    expect(() => new ArlFile(path)).toThrow(/cut short/);
+    expect(() => new ArlFile(path)).toThrow(/truncated/);
   });
 });
 
@@ -96,7 +99,7 @@ it('a tdump may wrap its rows, and is refused when it is cut', () => {
     [{ time: Date.parse('2010-08-01'), longitude: -95.37, pressure: 975.3 }],
   ]);
   for (const length of [10, 60, text.length - 8, text.length - 2])
-    expect(() => parseTdump(text.slice(0, length))).toThrow(/cut short/);
+    expect(() => parseTdump(text.slice(0, length))).toThrow(/truncated/);
 });
 
 describe.skipIf(!hasTestData)(`real files${needsTestData}`, () => {

@@ -8,7 +8,8 @@ import { axisAround, simulateWinds } from '../../../../jobs/cli/demo/simulate-or
 import { kilometresBetween } from '../../../support/origin.ts';
 import { hasTestData, needsTestData, Site, tempFolder, testData } from '../../../support/site.ts';
 
-const [from, to] = [new Date('2024-01-01'), new Date('2024-01-04')];
+const from = new Date('2024-01-01');
+const to = new Date('2024-01-04');
 const start = { time: Number(from), latitude: 24, longitude: 106, height: 800 };
 const RADIANS = Math.PI / 180;
 
@@ -20,9 +21,11 @@ function windsOf(flow, latitudes = axisAround(21, 15, 0.5), longitudes = axisAro
 const follow = (path, first, hours) => integrate(openMeteorology([path]), [first], hours)[0];
 
 it('in solid-body rotation a parcel is back within 5 km after one turn of 72 h', () => {
-  const [speed, pole] = [(2 * Math.PI * 6_371_200) / (72 * 3600), 21 * RADIANS];
+  const speed = (2 * Math.PI * 6_371_200) / (72 * 3600);
+  const pole = 21 * RADIANS;
   const path = windsOf((_, latitude, longitude) => {
-    const [north, east] = [latitude * RADIANS, (longitude - 106) * RADIANS];
+    const north = latitude * RADIANS;
+    const east = (longitude - 106) * RADIANS;
     return {
       u: speed * (Math.sin(pole) * Math.cos(north) - Math.cos(pole) * Math.sin(north) * Math.cos(east)),
       v: speed * Math.cos(pole) * Math.sin(east),
