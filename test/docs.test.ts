@@ -1,6 +1,6 @@
 // The reference pages are made from the declarations. `npm run docs` writes them.
 
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, it } from 'vitest';
@@ -18,7 +18,7 @@ import { tableJobFlags } from '../jobs/framework/table-job/flags.ts';
 import { jobs } from '../jobs/list.ts';
 import { groupBy } from '../support/collections.ts';
 import { featureColumns } from '../tables/feature-columns.ts';
-import { allTables } from '../tables/list.ts';
+import { airTables, allTables } from '../tables/list.ts';
 
 const code = (text) => `\`${text}\``;
 const list = (items) => items.map(code).join(', ');
@@ -110,6 +110,17 @@ it('docs/commands.md is current', async () => {
   ).toMatchFileSnapshot('../docs/commands.md');
 });
 
+/** A Mermaid graph with an arrow from each table that a job reads to the one that it fills. */
+function lineage(tables) {
+  const id = ({ name }) => name.replace('.', '_');
+  const edges = jobs
+    .filter((job) => !job.steps && tables.includes(job.writes[0]))
+    .flatMap((job) => job.reads.map((from) => [from, job.writes[0]]));
+  const nodes = tables.filter((each) => edges.flat().includes(each)).map((each) => `  ${id(each)}["${each.name}"]`);
+  const arrows = new Set(edges.map(([from, to]) => `  ${id(from)} --> ${id(to)}`));
+  return ['```mermaid', 'flowchart LR', ...nodes, ...arrows, '```'].join('\n');
+}
+
 it('docs/tables.md is current', async () => {
   const byType = (columns) =>
     table(
@@ -131,6 +142,12 @@ it('docs/tables.md is current', async () => {
     page(
       'Tables',
       'All are Iceberg v2 tables in the catalog `ais`, and hold every location, whatever their names say. Times are UTC, and an hour is labelled by its start. A type with `?` may be null.',
+      '## Lineage',
+      'An arrow is a job that reads one table to fill another. Sources, imports and streams fill the tables that no arrow leads to.',
+      'The forecast and the air quality index:',
+      lineage(airTables),
+      'Payments:',
+      lineage(allTables.filter((each) => !airTables.includes(each))),
       allTables.map(section),
       '## Feature columns',
       'They are explained in [The forecast](forecast.md#features).',
@@ -154,6 +171,26 @@ it('every link in the manual leads somewhere', () => {
       if (anchor) expect(anchors, `${path} ${link}`).toContain(anchor);
     }
   }
+});
+
+it('every message in the troubleshooting page is one that the source has', () => {
+  const source = ['api', 'config', 'jobs', 'lakehouse', 'support']
+    .flatMap((folder) => readdirSync(folder, { recursive: true }).map((path) => join(folder, path)))
+    .flatMap((path) => (path.endsWith('.ts') ? readFileSync(path, 'utf8') : []))
+    .join('\n');
+  const messages = [...readFileSync('docs/troubleshooting.md', 'utf8').matchAll(/^\| `([^`]+)` \|/gm)].map(
+    ([, text]) => text,
+  );
+  expect(messages.length).toBeGreaterThan(20);
+  expect(messages.filter((text) => !source.includes(text))).toEqual([]);
+});
+
+it('every source file that the manual names exists', () => {
+  const named = pages.flatMap((path) => [
+    ...readFileSync(path, 'utf8').matchAll(/`((?:jobs|tables|lakehouse|test)\/[\w./-]+)`/g),
+  ]);
+  expect(named.length).toBeGreaterThan(10);
+  expect(named.map(([, path]) => path).filter((path) => !existsSync(path))).toEqual([]);
 });
 
 it('the command line accepts every command in the manual', () => {
