@@ -2,6 +2,7 @@
 
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Ajv } from 'ajv';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
@@ -121,19 +122,32 @@ function lineage(tables) {
   return ['```mermaid', 'flowchart LR', ...nodes, ...arrows, '```'].join('\n');
 }
 
+/** By table: its export and its file. */
+async function declarations() {
+  const found = new Map();
+  for (const file of readdirSync('tables')) {
+    const exported = await import(pathToFileURL(`build/tables/${file.replace(/ts$/, 'js')}`).href);
+    for (const [name, value] of Object.entries(exported))
+      found.set(value, `${code(name)} in ${code(`tables/${file}`)}`);
+  }
+  return found;
+}
+
 it('docs/tables.md is current', async () => {
+  const declared = await declarations();
   const byType = (columns) =>
     table(
       ['type', 'columns'],
       [...groupBy(columns, ([, type]) => type)].map(([type, own]) => [type, list(own.map(([name]) => name))]),
     );
-  const section = ({ name, description, columns, key, partitionBy = [] }) => {
+  const section = (definition) => {
+    const { name, description, columns, key, partitionBy = [] } = definition;
     const hasFeatures = Object.keys(featureColumns).every((feature) => feature in columns);
     const writers = jobs.filter((job) => job.name !== 'build' && job.writes.some((each) => each.name === name));
     const partitions = partitionBy.map((part) => (typeof part === 'string' ? part : `month(${part.monthOf})`));
     return [
       `## ${code(name)}`,
-      `${description} Written by ${list(writers.map((job) => job.name))}. Key: ${list(key)}.${partitions.length > 0 ? ` Partitioned by ${list(partitions)}.` : ''}`,
+      `${description} Written by ${list(writers.map((job) => job.name))}. Key: ${list(key)}.${partitions.length > 0 ? ` Partitioned by ${list(partitions)}.` : ''} In code it is ${declared.get(definition)}.`,
       byType(Object.entries(columns).filter(([column]) => !(hasFeatures && column in featureColumns))),
       hasFeatures && 'It also has the [feature columns](#feature-columns).',
     ];
@@ -194,9 +208,12 @@ it('every source file that the manual names exists', () => {
 });
 
 it('the command line accepts every command in the manual', () => {
-  const lines = pages.flatMap((path) =>
-    [...readFileSync(path, 'utf8').matchAll(/^(?:\w+=\S+ )*npx ais ([^#\n]+)/gm)].map(([, line]) => line),
-  );
+  // CONTRIBUTING.md runs the jobs that its own examples add.
+  const lines = pages
+    .filter((path) => path !== 'CONTRIBUTING.md')
+    .flatMap((path) =>
+      [...readFileSync(path, 'utf8').matchAll(/^(?:\w+=\S+ )*npx ais ([^#\n]+)/gm)].map(([, line]) => line),
+    );
   expect(lines.length).toBeGreaterThan(10);
   for (const line of lines) {
     const words = [...line.matchAll(/"([^"]*)"|'([^']*)'|(\S+)/g)].map(

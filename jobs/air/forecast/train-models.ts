@@ -35,7 +35,7 @@ export interface TrainedModel extends TrainingSet {
   readonly validationErrors: Errors;
 }
 
-/** Fits and calibrates the models, in parallel. `train` and `backtest` differ only in the trainingSets that they give. */
+/** Fits and calibrates the models, in parallel. `train` and `backtest` differ only in the training sets that they give. */
 export async function trainModels(
   { model: settings }: Config,
   set: FeatureSet,

@@ -21,7 +21,7 @@ interface State {
 const STATE = 'ais.stream.watermarks';
 
 /**
- * Appends the events that bronze lacks; a known id with a new status is no repeat. An event is late by the events before it in its own partition, so the finding
+ * Appends the events that bronze lacks; a known id with a new status is no repeat. An event is late by the events before it in its own partition, so the verdict
  * does not depend on where batches end, nor on crashes.
  */
 export async function appendEvents(batch: Batch): Promise<Record<string, number>> {
