@@ -78,7 +78,7 @@ export class ForecastStore {
         const byHour = groupBy(rows, (row) => row.base_hour.getTime());
         forecasts.set(
           id,
-          [...byHour.values()].flatMap((rivals) => maxBy(rivals, (row) => Number(row.created_at)) ?? []),
+          [...byHour.values()].flatMap((versions) => maxBy(versions, (row) => Number(row.created_at)) ?? []),
         );
       }
       this.forecasts = forecasts;

@@ -1,5 +1,5 @@
-import { once } from 'es-toolkit/function/once';
 import { z } from 'zod';
+import { once } from '../support/collections.ts';
 import { configSchema } from './schema.ts';
 
 export interface ConfigKey {

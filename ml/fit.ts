@@ -59,8 +59,8 @@ export async function fitModel({
   const recipes = members.map((recipe) => withBoosting(recipe, () => ({ seed })));
 
   const heldOut = { complete: new Float64Array(length), degraded: new Float64Array(length) };
-  const folds = twoFolds(length, validationFrom).map(({ learn, holdOut }): Member[] => {
-    const train = pickExamples(all, learn);
+  const folds = twoFolds(length, validationFrom).map(({ train: trainRows, holdOut }): Member[] => {
+    const train = pickExamples(all, trainRows);
     const held = pickExamples(examples, holdOut);
     const blend = recipes.map((recipe) => trainMember(withBoosting(recipe, fasterSchedule), grow, train, held));
     const withoutSources = masked(

@@ -3,7 +3,7 @@ const BLOCK_ROWS = 14 * 24;
 const GAP_ROWS = 24;
 
 export interface Fold {
-  readonly learn: readonly number[];
+  readonly train: readonly number[];
   readonly holdOut: readonly number[];
 }
 
@@ -20,6 +20,6 @@ export function twoFolds(rowCount: number, validationFrom: number): Fold[] {
     row >= validationFrom || (Math.floor(Math.max(0, row) / block) % 5) % 2 === 1 ? 0 : 1;
   return [0, 1].map((fold) => ({
     holdOut: rows.filter((row) => foldOf(row) === fold),
-    learn: rows.filter((row) => [row - gap, row, row + gap].every((near) => foldOf(near) !== fold)),
+    train: rows.filter((row) => [row - gap, row, row + gap].every((near) => foldOf(near) !== fold)),
   }));
 }

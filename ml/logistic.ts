@@ -38,16 +38,16 @@ export function trainLogistic({ inputs, target }: Examples, { strength, l1Share 
       for (const column of [intercept, ...columns]) {
         const { values } = column;
         const penalty = column === intercept ? 0 : strength;
-        let slope = 0;
-        let bend = 0;
+        let gradient = 0;
+        let hessian = 0;
         for (let row = 0; row < rows; row++) {
-          slope += values[row]! * residuals[row]!;
-          bend += curvature[row]! * values[row]! ** 2;
+          gradient += values[row]! * residuals[row]!;
+          hessian += curvature[row]! * values[row]! ** 2;
         }
-        const pull = (slope + bend * column.weight) / rows;
+        const pull = (gradient + hessian * column.weight) / rows;
         const step =
           (Math.sign(pull) * Math.max(0, Math.abs(pull) - penalty * l1Share)) /
-            (bend / rows + penalty * (1 - l1Share)) -
+            (hessian / rows + penalty * (1 - l1Share)) -
           column.weight;
         for (let row = 0; step !== 0 && row < rows; row++) {
           residuals[row]! -= step * curvature[row]! * values[row]!;

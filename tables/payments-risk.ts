@@ -38,7 +38,7 @@ export const riskFeatures = defineTable({
   lineage,
 });
 
-/** The stored format requires these two columns of the risk model's tables. Nothing reads them. */
+/** The stored format requires these two columns of the risk model's tables. No decision depends on them. */
 export const RISK_MODEL_FILLERS = { location_id: 'payments', horizon_hour: 0 } as const;
 
 const riskModelColumns = {

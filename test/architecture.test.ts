@@ -124,7 +124,6 @@ it('the help loads no library but the one that prints it, and single functions o
   expect([...new Set(loaded.filter((name) => !name.endsWith('.ts') && !name.startsWith('node:')))].sort()).toEqual([
     'commander',
     'es-toolkit/array/uniq',
-    'es-toolkit/function/once',
     'es-toolkit/object/mapValues',
   ]);
 });

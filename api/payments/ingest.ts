@@ -1,10 +1,10 @@
-import { once } from 'es-toolkit/function/once';
 import type { Context, Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { z } from 'zod';
 import { chargebacksTopic } from '../../config/plain.ts';
 import type { Config } from '../../config/schema.ts';
 import type { OutgoingMessage } from '../../lakehouse/kafka/publisher.ts';
+import { once } from '../../support/collections.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Logger } from '../../support/log.ts';
 import { keyCheckOf, tokenOf } from '../../tables/payment-tokens.ts';

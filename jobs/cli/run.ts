@@ -1,6 +1,6 @@
-import { once } from 'es-toolkit/function/once';
 import { withSecretAliases } from '../../config/environment.ts';
 import type { Environment } from '../../config/load.ts';
+import { once } from '../../support/collections.ts';
 import { AisError, fullScratchDisk, messageOf } from '../../support/errors.ts';
 import { createLogger, type LogOutput } from '../../support/log.ts';
 import { type Command, runCommand, untilStopped } from '../framework/contract/job.ts';

@@ -1,5 +1,5 @@
-import { once } from 'es-toolkit/function/once';
 import type { StorageConfig } from '../../config/storage.ts';
+import { once } from '../../support/collections.ts';
 import { AisError } from '../../support/errors.ts';
 import { fileStorage } from './file.ts';
 import { type Storage, schemeOf } from './storage.ts';

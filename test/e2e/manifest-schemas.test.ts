@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Ajv } from 'ajv';
-import { once } from 'es-toolkit/function/once';
 import { describe, expect, it } from 'vitest';
+import { once } from '../../support/collections.ts';
 import { synth } from '../support/manifests.ts';
 import { hasTestData, needsTestData, testData } from '../support/site.ts';
 

@@ -53,12 +53,12 @@ it.each([
 ])('two folds of %i rows hold each out once, and learn nothing next to what they hold out', (rows, validationFrom) => {
   const folds = twoFolds(rows, validationFrom);
   expect(folds.flatMap(({ holdOut }) => holdOut).sort((a, b) => a - b)).toEqual([...Array(rows).keys()]);
-  expect(folds[0].learn.at(-1)).toBeLessThan(validationFrom);
-  for (const { learn, holdOut } of folds) {
+  expect(folds[0].train.at(-1)).toBeLessThan(validationFrom);
+  for (const { train, holdOut } of folds) {
     const held = new Set(holdOut);
     const gap = rows > 1000 ? 24 : 8;
-    expect(learn.length).toBeGreaterThan(rows / 5);
-    expect(learn.filter((row) => [-gap, -1, 0, 1, gap].some((step) => held.has(row + step)))).toEqual([]);
+    expect(train.length).toBeGreaterThan(rows / 5);
+    expect(train.filter((row) => [-gap, -1, 0, 1, gap].some((step) => held.has(row + step)))).toEqual([]);
   }
 });
 
@@ -94,7 +94,7 @@ describe('intervals', () => {
     expect(Math.abs(meanOf(rows, (each, actual) => each.normalizedError(actual)) - 1)).toBeLessThan(0.12);
   });
 
-  it('widthFactor with the normalizedErrors that are known and recent', () => {
+  it('widen with the errors that are known and recent', () => {
     const normalizedErrors = [
       { knownAt: 10, size: 4 },
       { knownAt: 20, size: 1 },

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { once } from 'es-toolkit/function/once';
 import { expect } from 'vitest';
 import { simulate } from '../../jobs/cli/demo/simulate.ts';
+import { once } from '../../support/collections.ts';
 import { sha256 } from '../../support/hash.ts';
 import { allTables } from '../../tables/list.ts';
 import { startAis } from './process.ts';

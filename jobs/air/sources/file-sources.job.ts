@@ -8,7 +8,11 @@ import type { FileSource } from '../../framework/sources/files/declaration.ts';
 
 const gridded: Pick<FileSource, 'flags' | 'store'> = {
   flags: fileJobFlags,
-  store: async (context, file) => (await (await import('./gridded-files.ts')).storeRawFile(context, file))?.rows ?? [],
+  async store(context, file) {
+    const { storeRawFile } = await import('./gridded-files.ts');
+    const stored = await storeRawFile(context, file);
+    return stored?.rows ?? [];
+  },
 };
 
 const ERA5_KINDS = ['surface', 'pressure_levels'] as const;

@@ -53,8 +53,8 @@ export const ingestJob = defineJob({
       ({ declaration }) => !whyUnusable(declaration, context) && hasTheDates(declaration),
     );
     const history = addDays(startOfDay(endDate ?? new Date()), -config.sources.history_days);
-    const follows = mode === 'upsert' && !startDate && { updateFromDb: true, startDate: history };
-    const given = { ...flags, mode, location: flags.location ?? flags.locationIds, ...follows };
+    const incremental = mode === 'upsert' && !startDate && { updateFromDb: true, startDate: history };
+    const given = { ...flags, mode, location: flags.location ?? flags.locationIds, ...incremental };
     if (!given.startDate) throw new UsageError(`--mode ${mode} needs --start-date.`);
     return runSources(usable, context, given);
   },
@@ -85,12 +85,12 @@ export const ingestFilesJob = defineJob({
   run(context, flags) {
     const usable = fileSources.filter(({ declaration }) => !whyUnusable(declaration, context));
     const { backward_hours, forward_hours } = context.config.hysplit;
-    const crossed = flags.forTrajectories && {
+    const widenedDates = flags.forTrajectories && {
       startDate: flags.startDate && addDays(flags.startDate, -Math.ceil(backward_hours / 24)),
       // The last hours of a day lie between its last meteorology and the next day's first.
       endDate: flags.endDate && addDays(flags.endDate, Math.ceil(forward_hours / 24) + 1),
     };
-    return runSources(usable, context, { ...flags, ...crossed });
+    return runSources(usable, context, { ...flags, ...widenedDates });
   },
 });
 

@@ -31,7 +31,7 @@ const OWN_MODEL = 'ais-kinematic-1';
 type RunFlags = FlagValues<typeof runFlags>;
 type Run = NewRow<typeof trajectoryRuns>;
 
-type Model = (request: EnsembleRequest) => Promise<Outcome[]>;
+type RunEnsembles = (request: EnsembleRequest) => Promise<Outcome[]>;
 
 export async function runTrajectories(context: Context, flags: RunFlags): Promise<void> {
   const { config } = context;
@@ -81,7 +81,7 @@ function countsOf(runs: readonly Run[]): Record<`${'output' | 'trajectory' | 'er
 function withModel(
   { hysplit: { executable } }: Config,
   threads: number,
-  use: (model: Model) => Promise<void>,
+  use: (model: RunEnsembles) => Promise<void>,
 ): Promise<void> {
   if (executable) return use((request) => runHysplit(executable, request));
   const task = { module: new URL('./ensembles.js', import.meta.url), run: tryEnsembles };
@@ -94,7 +94,11 @@ function withModel(
   );
 }
 
-async function runBatch(context: Context, { location, direction, ensembles }: Batch, model: Model): Promise<Run[]> {
+async function runBatch(
+  context: Context,
+  { location, direction, ensembles }: Batch,
+  model: RunEnsembles,
+): Promise<Run[]> {
   const { config, warehouse } = context;
   const { executable } = config.hysplit;
   const hours = hoursOf(config, direction);

@@ -1,9 +1,9 @@
-import { once } from 'es-toolkit/function/once';
 import type { Environment } from '../../../config/load.ts';
 import type { Config } from '../../../config/schema.ts';
 import type { DuckDbEngine } from '../../../lakehouse/engines/duckdb/engine.ts';
 import type { Engine } from '../../../lakehouse/engines/engine.ts';
 import type { Warehouse } from '../../../lakehouse/warehouse.ts';
+import { once } from '../../../support/collections.ts';
 import type { Logger } from '../../../support/log.ts';
 import { openWarehouse } from '../../../tables/open-warehouse.ts';
 

@@ -21,10 +21,10 @@ import { inWindows, WINDOW_GROUP, windowsSql } from '../windows.ts';
 import { eventsNear } from './bronze.ts';
 
 /** On the totals table: the `ingested_at` up to which bronze is in the aggregates. */
-const MARK = 'ais.stream.aggregated_until';
+const CHECKPOINT = 'ais.stream.aggregated_until';
 
 /**
- * Brings the windows and failure rates up to date with bronze. A window is worked out whole and upserted, and the mark
+ * Brings the windows and failure rates up to date with bronze. A window is recomputed and upserted, and the checkpoint
  * moves last, so a crash at any point only repeats work.
  */
 export function aggregateNewEvents(
@@ -38,7 +38,7 @@ export function aggregateNewEvents(
     const bronze = await warehouse.ensure(paymentEvents);
     const filter = {
       source: 'stream',
-      ingested_at: { from: new Date(Number(totals.metadata.properties?.[MARK] ?? 0) + 1) },
+      ingested_at: { from: new Date(Number(totals.metadata.properties?.[CHECKPOINT] ?? 0) + 1) },
     };
     if ((await bronze.files(filter)).length === 0) return 0;
     const engine = await context.engine();
@@ -76,7 +76,7 @@ export function aggregateNewEvents(
       };
       await writeTable(engine, { definition: merchantTotals, table: totals }, rows, {
         mode: 'merge',
-        properties: { [MARK]: String(Number(stamp)), [STREAM_STATS]: JSON.stringify(stats) },
+        properties: { [CHECKPOINT]: String(Number(stamp)), [STREAM_STATS]: JSON.stringify(stats) },
       });
     });
     return windows.length;
@@ -85,7 +85,7 @@ export function aggregateNewEvents(
 
 /**
  * A payment counts once, by its last status: a new event's payment is added, less what its events in `near` counted
- * before. Each row has a mark of its own, because Spark commits the table's mark a moment after the rows.
+ * before. Each row has a checkpoint of its own, because Spark commits the table's checkpoint a moment after the rows.
  */
 function totalsSql(totals: string, near: string, fresh: string, stamp: Date): string {
   const lastFailed = (which: string): string =>

@@ -75,8 +75,8 @@ function axesOf(file: NetCdf): Axes {
   const time = named('valid_time', 'time');
   const level = named('pressure_level', 'level');
   const times = [...((time && instantsOf(time)) ?? [])];
-  const isSound = times.length > 0 && times.every((each, index) => each > (times[index - 1] ?? -1e12) && each < 5e12);
-  if (!isSound)
+  const isValid = times.length > 0 && times.every((each, index) => each > (times[index - 1] ?? -1e12) && each < 5e12);
+  if (!isValid)
     throw new BadFile('it has no rising times, so it is not ERA5 or a Sentinel-5P L2 product; check the file');
   const axis = (name: string): Axis => {
     const variable = named(name);

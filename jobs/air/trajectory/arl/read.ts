@@ -105,11 +105,11 @@ export class ArlFile {
       const label = record.toString('latin1', 0, LABEL_BYTES);
       const [exponent = 0, precision = 0, first = 0] = cut(label, 18, [4, 14, 14]);
       const bytes = record.subarray(LABEL_BYTES);
-      const isSound =
+      const isValid =
         label.slice(14, 18) === name &&
         Number.isFinite(2 ** exponent + precision + first) &&
         record.length === this.recordBytes;
-      if (!isSound || checksumOf(bytes) !== levels[level]!.variables[position]!.checksum) {
+      if (!isValid || checksumOf(bytes) !== levels[level]!.variables[position]!.checksum) {
         throw corruptFile(
           `${name} of level ${level} at ${new Date(this.times[time]!).toISOString()} does not match its checksum`,
         );

@@ -1,4 +1,4 @@
-import { once } from 'es-toolkit/function/once';
+import { once } from '../../../../support/collections.ts';
 import { AisError } from '../../../../support/errors.ts';
 import { SetAside } from '../../bronze/set-aside.ts';
 

@@ -1,7 +1,7 @@
 import { mkdir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { once } from 'es-toolkit/function/once';
+import { once } from '../../../../support/collections.ts';
 import { sha256 } from '../../../../support/hash.ts';
 import { HOUR_MS } from '../../../../support/time.ts';
 
