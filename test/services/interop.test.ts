@@ -6,7 +6,7 @@ import { retryOnConflict } from '../../lakehouse/iceberg/catalog.ts';
 import { columnList, filterSql, literal } from '../../lakehouse/sql.ts';
 import { defineTable } from '../../lakehouse/table-definition.ts';
 import { writeTable } from '../../lakehouse/write.ts';
-import { deadLetters, landedMessages } from '../../tables/ingest.ts';
+import { deadLetters, landedMessages, missedDays } from '../../tables/ingest.ts';
 import { allTables } from '../../tables/list.ts';
 import { merchantTotals } from '../../tables/payments.ts';
 import {
@@ -46,7 +46,7 @@ describe('the tables that we write', () => {
   beforeAll(async () => {
     for (const load of [importAwkwardInput, importAwkwardOrigin, importAwkwardPayments, storeForecasts])
       await load(site);
-    // The tables that only a stream fills.
+    // The tables that only a stream or a failing service fills.
     const now = new Date();
     const message = { kafka_partition: 0, kafka_offset: 2 ** 40, appended_at: now, reason: 'why', ingested_at: now };
     for (const table of [deadLetters, landedMessages])
@@ -54,6 +54,8 @@ describe('the tables that we write', () => {
         table,
         ['a', 'b'].map((topic) => ({ ...message, topic })),
       );
+    const missed = { source: 'openaq', location_id: 'hanoi', sensor_id: '1/2', error: 'HTTP 500', attempted_at: now };
+    await site.write(missedDays, [{ ...missed, day: new Date('2024-04-01') }]);
     await site.write(merchantTotals, [
       { merchant_id: 'm', total: 2, failed: 1, failure_rate: 0.5, counted_until: now },
     ]);
