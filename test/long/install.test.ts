@@ -12,7 +12,7 @@ const packed = (folder) => join(folder, run('.', 'npm', 'pack', '--silent', '--p
 it.each([
   ['npm pack', packed],
   ['the last commit', () => `git+file://${resolve('.')}`],
-])('installed from %s, it runs the demo, writes manifests and lends its constructs', (_, source) => {
+])('installed from %s, it runs the demo, writes manifests and offers its constructs', (_, source) => {
   const folder = tempFolder();
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
   run(folder, 'npm', 'install', source(folder));
