@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context, Hono } from 'hono';
 import { accepts } from 'hono/accepts';
 import { currentLocation } from '../config/plain.ts';
@@ -7,7 +6,7 @@ import type { Logger } from '../support/log.ts';
 import type { AppEnv } from './app-env.ts';
 import { forecastBody, historyBody, locationsBody } from './bodies.ts';
 import { type ForecastStore, HISTORY_HOURS } from './forecast-store.ts';
-import { baseApp, fail } from './http.ts';
+import { baseApp, fail, within } from './http.ts';
 import { getRoute, openApiDocument } from './openapi.ts';
 import { forecastPage, PAGE_HEADERS } from './page/page.ts';
 import { LANGUAGES, type Language } from './page/words.ts';
@@ -118,9 +117,4 @@ function languageOf(c: Context): Language {
       offers.map(({ type }) => type.slice(0, 2).toLowerCase()).find((code) => supports.includes(code)) ?? 'en',
   });
   return LANGUAGES.find((code) => code === c.req.query('lang')) ?? (preferred as Language);
-}
-
-/** Whether `work` ended within the time. */
-export function within(seconds: number, work: Promise<unknown>): Promise<boolean> {
-  return Promise.race([work.then(() => true), sleep(seconds * 1000, false, { ref: false })]);
 }

@@ -1,5 +1,6 @@
 // What every app of the platform shares: the shape of errors, and the access log.
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, Hono } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Logger } from '../support/log.ts';
@@ -38,4 +39,9 @@ export function baseApp(log: Logger, accessLog: boolean): Hono<AppEnv> {
     return fail(c, 500, 'internal_error');
   });
   return app;
+}
+
+/** Whether `work` ended within the time. */
+export function within(seconds: number, work: Promise<unknown>): Promise<boolean> {
+  return Promise.race([work.then(() => true), sleep(seconds * 1000, false, { ref: false })]);
 }

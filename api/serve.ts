@@ -2,8 +2,9 @@ import { currentLocation } from '../config/plain.ts';
 import type { Config } from '../config/schema.ts';
 import type { Logger } from '../support/log.ts';
 import { openWarehouse } from '../tables/open-warehouse.ts';
-import { forecastApp, within } from './forecast-app.ts';
+import { forecastApp } from './forecast-app.ts';
 import { ForecastStore } from './forecast-store.ts';
+import { within } from './http.ts';
 import { listen } from './listen.ts';
 import { forecastMetrics, withMetrics } from './metrics.ts';
 

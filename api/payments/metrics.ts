@@ -1,5 +1,5 @@
 // The jobs have no port of their own, so the API exports what they leave in the tables.
-import { setTimeout as sleep } from 'node:timers/promises';
+
 import type { Config } from '../../config/schema.ts';
 import type { Keyspace } from '../../lakehouse/cassandra.ts';
 import type { Table } from '../../lakehouse/iceberg/table.ts';
@@ -10,13 +10,14 @@ import type { Logger } from '../../support/log.ts';
 import { addHours, MINUTE_MS } from '../../support/time.ts';
 import { merchantTotals, streamStatsOf } from '../../tables/payments.ts';
 import { riskScores } from '../../tables/payments-risk.ts';
+import { within } from '../http.ts';
 import { metricFamily } from '../metrics.ts';
 
 /** Scoring runs hourly on an hourly build, so a shorter window would often be empty. */
 export const RISK_WINDOW_HOURS = 3;
 const IDLE_MS = 5 * MINUTE_MS;
 /** A scrape that times out would say that the API is down. */
-const STORAGE_WAIT_MS = 3000;
+const STORAGE_WAIT_SECONDS = 3;
 
 const scoreColumns = narrowed(riskScores, ['score', 'event_time']);
 
@@ -45,7 +46,7 @@ export function pipelineMetrics(
       .finally(() => {
         refreshing = undefined;
       });
-    await Promise.race([refreshing, sleep(STORAGE_WAIT_MS, undefined, { ref: false })]);
+    await within(STORAGE_WAIT_SECONDS, refreshing);
     const from = windowStart();
     const recent = scored.rows.filter(({ event_time }) => event_time >= from);
     const highRisk = recent.filter(({ score }) => score >= payments.high_risk_score).length;

@@ -23,8 +23,7 @@ export async function tokenKeyOf(context: Context, flags: KeyFlags, userIds: rea
   const { storage } = warehouse;
   const ownUri = `${config.storage.warehouse}/keys/payments-token.key`;
   const isRegistered = await storage.exists(keyCheckUri(config));
-  const hasEvents =
-    !isRegistered && Number((await warehouse.load(paymentEvents))?.snapshot?.summary['total-records']) > 0;
+  const hasEvents = !isRegistered && (await warehouse.load(paymentEvents))?.hasRows;
   let key = env[TOKEN_KEY] || (await storage.read(ownUri))?.toString();
   if (!key) {
     if (isRegistered || hasEvents) throw new AisError(OTHER_KEY);

@@ -2,14 +2,14 @@ import { isSecretSparkSetting } from '../../config/constants.ts';
 import type { FlagValues } from '../framework/contract/flag.ts';
 import { choice, type Flag, integer, text, toggle, valued } from '../framework/contract/flag.ts';
 
-export function sparkSetting(given: string): Record<string, string> {
+function sparkSetting(given: string): Record<string, string> {
   const [, key, value = ''] = /^(spark\.[^=]+)=(.*)$/s.exec(given) ?? [];
   if (!key) throw new Error('Use spark.KEY=VALUE.');
   if (isSecretSparkSetting(key)) throw new Error('Settings show on command lines, so give a secret by variable.');
   return { [key]: value };
 }
 
-export const conf: Flag<Record<string, string> | undefined> = {
+const conf: Flag<Record<string, string> | undefined> = {
   ...valued('KEY=VALUE', "a Spark setting, which beats the config's; it may be repeated", sparkSetting),
   combine: (earlier, given) => ({ ...earlier, ...given }),
 };

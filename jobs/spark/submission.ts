@@ -109,7 +109,7 @@ function elsewhere({ config, size, deployMode = 'client', folder }: SubmitReques
     throw new UsageError(`Spark cannot run this driver in cluster mode on ${master}; leave out --deploy-mode.`);
   }
   const name = 'ais-config.json';
-  const path = join(folder, 'ais-config.json');
+  const path = join(folder, name);
   const client =
     deployMode === 'client'
       ? [process.execPath, packageFile('build/jobs/cli/main.js'), '--config', path]

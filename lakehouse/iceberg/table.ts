@@ -53,6 +53,10 @@ export class Table {
     this.snapshot = findSnapshot(this.metadata, this.metadata['current-snapshot-id']);
   }
 
+  get hasRows(): boolean {
+    return Number(this.snapshot?.summary['total-records']) > 0;
+  }
+
   /** Whether the warehouse was moved or copied since this table's last write. */
   get moved(): boolean {
     return localPath(this.metadata.location) !== localPath(this.location);

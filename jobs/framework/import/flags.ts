@@ -3,7 +3,7 @@ import { DATA_KINDS } from '../../../tables/air-quality.ts';
 import { dryRun, location } from '../contract/common-flags.ts';
 import { choice, instant, text, toggle, valued, withDefault } from '../contract/flag.ts';
 
-export function zoneName(name: string): string {
+function zoneName(name: string): string {
   if (!isTimeZone(name)) throw new Error('Use an IANA time zone such as Europe/Paris, or UTC.');
   return name;
 }

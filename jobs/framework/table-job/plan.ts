@@ -45,7 +45,7 @@ export async function planRun(
   const progress = new Progress(job, config, existing, location);
   if (!existing?.snapshot && givesNoRows) return undefined;
   const lost = empty.find(({ alias }) => givesNoRows || progress.hasRead(alias));
-  if (lost && Number(existing?.snapshot?.summary['total-records']) > 0) throw lostInput(job, context, lost);
+  if (lost && existing?.hasRows) throw lostInput(job, context, lost);
 
   const target = flags.dryRun ? undefined : await warehouse.createOrEvolve(job.output, existing);
   for (const [index, { stored, ...input }] of inputs.entries()) {

@@ -44,7 +44,7 @@ export class Progress {
     const stored = Object.entries(output?.metadata.properties ?? {}).filter(
       ([name]) => name === everywhere || name.startsWith(`${everywhere}@`),
     );
-    this.hasFullRun = stored.length > 0 && Number(output?.snapshot?.summary['total-records']) > 0;
+    this.hasFullRun = stored.length > 0 && !!output?.hasRows;
     this.checkpoints = new Map(stored.filter(([, text]) => text).map(([name, text]) => [name, JSON.parse(text)]));
     this.checkpoint = this.checkpoints.get(this.property) ?? this.checkpoints.get(everywhere);
   }

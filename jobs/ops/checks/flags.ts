@@ -1,14 +1,11 @@
 import { featureVersion, locationFlags } from '../../framework/contract/common-flags.ts';
 import { choice, valued } from '../../framework/contract/flag.ts';
-import type { CheckName } from './list.ts';
-import { CHECKS } from './list.ts';
+import { CHECK_NAMES } from './list.ts';
 
-export const NAMES = Object.keys(CHECKS) as CheckName[];
-
-export const oneCheck = choice(NAMES, '');
+const oneCheck = choice(CHECK_NAMES, '');
 
 export const checkFlags = {
-  check: valued('NAME', `only this check, or several separated by commas: ${NAMES.join(', ')}`, (names) =>
+  check: valued('NAME', `only this check, or several separated by commas: ${CHECK_NAMES.join(', ')}`, (names) =>
     names.split(',').map(oneCheck.parse),
   ),
   ...locationFlags,

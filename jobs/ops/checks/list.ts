@@ -23,3 +23,5 @@ export const CHECKS = {
 } satisfies Record<string, () => Promise<Check>>;
 
 export type CheckName = keyof typeof CHECKS;
+
+export const CHECK_NAMES = Object.keys(CHECKS) as CheckName[];

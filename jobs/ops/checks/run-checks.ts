@@ -6,13 +6,13 @@ import type { FlagValues } from '../../framework/contract/flag.ts';
 import type { Finding } from './check.ts';
 import type { checkFlags } from './flags.ts';
 import type { CheckName } from './list.ts';
-import { CHECKS } from './list.ts';
+import { CHECK_NAMES, CHECKS } from './list.ts';
 
 /** A check that cannot run has failed, and the others still run. */
 export async function runChecks(context: Context, flags: FlagValues<typeof checkFlags>): Promise<void> {
   const rows: string[][] = [];
   const failed = new Set<CheckName>();
-  for (const name of flags.check ?? (Object.keys(CHECKS) as CheckName[])) {
+  for (const name of flags.check ?? CHECK_NAMES) {
     const check = await CHECKS[name]();
     const runs =
       'ofSite' in check

@@ -2,7 +2,7 @@ import { allTables } from '../../../tables/list.ts';
 import { dryRun, engine, tablesFlag } from '../../framework/contract/common-flags.ts';
 import { integer, valued } from '../../framework/contract/flag.ts';
 
-export function catalogAddress(text: string): string {
+function catalogAddress(text: string): string {
   if (!/^https?:\/\/./.test(text)) throw new Error('Use an http:// or https:// address.');
   return text;
 }

@@ -3,12 +3,19 @@ import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { cast, columnList, literal } from '../../../lakehouse/sql.ts';
 import { writeTable } from '../../../lakehouse/write.ts';
 import { groupBy } from '../../../support/collections.ts';
-import { isoDay, latest, MINUTE_MS, type Period, span, type TimeRange, widen } from '../../../support/time.ts';
+import {
+  CLOCK_SKEW_MINUTES,
+  isoDay,
+  latest,
+  MINUTE_MS,
+  type Period,
+  span,
+  type TimeRange,
+  widen,
+} from '../../../support/time.ts';
 import { eventColumns, paymentEvents } from '../../../tables/payments.ts';
 import type { Batch } from '../../framework/stream/declaration.ts';
 
-/** An event dated further than this after its arrival comes from a wrong clock. */
-const CLOCK_SLACK_MINUTES = 5;
 const MAX_SCANS = 31;
 
 /** What the stream keeps beside its offsets. */
@@ -28,7 +35,8 @@ export async function appendEvents(batch: Batch): Promise<Record<string, number>
   const { context, engine, events, table } = batch;
   const { watermark_minutes } = context.config.payments;
   const state: State = JSON.parse(table.metadata.properties?.[STATE] ?? '{"newest":{},"stamp":0}');
-  const believable = `CASE WHEN event_time <= received_at + INTERVAL ${CLOCK_SLACK_MINUTES} MINUTE THEN unix_millis(event_time) END`;
+  // An event that is dated further ahead of its arrival comes from a wrong clock.
+  const believable = `CASE WHEN event_time <= received_at + INTERVAL ${CLOCK_SKEW_MINUTES} MINUTE THEN unix_millis(event_time) END`;
   const days = await engine.query<Period & { id: number; newest: number | null; events: number }>(`
     SELECT kafka_partition AS id, max(${believable}) AS newest, min(event_time) AS "from", max(event_time) AS "to", count(*) AS events
     FROM ${events} AS events GROUP BY kafka_partition, CAST(event_time AS DATE)`);

@@ -2,8 +2,7 @@ import type { Location } from '../../../../config/location.ts';
 import type { Row } from '../../../../lakehouse/table-definition.ts';
 import { writeRows } from '../../../../lakehouse/write-rows.ts';
 import { groupBy } from '../../../../support/collections.ts';
-
-import { DAY_MS, dayChunks, endOfDay, type Period } from '../../../../support/time.ts';
+import { DAY_MS, dayChunks, earliest, endOfDay, latest, type Period } from '../../../../support/time.ts';
 import { missedDays } from '../../../../tables/ingest.ts';
 import type { Context } from '../../contract/context.ts';
 import { ServiceError } from '../http/client.ts';
@@ -85,8 +84,8 @@ export class MissedDays {
     return [...groupBy(rows, chunkOf).values()]
       .sort((a, b) => lastAttempt(a) - lastAttempt(b))
       .map((chunk) => {
-        const times = chunk.map(({ day }) => Number(day));
-        const period = { from: new Date(Math.min(...times)), to: endOfDay(new Date(Math.max(...times))) };
+        const missed = chunk.map(({ day }) => day);
+        const period = { from: earliest(...missed), to: endOfDay(latest(...missed)) };
         return { sensorId: chunk[0]?.sensor_id ?? '', period, days: dayChunks(period, 1).map(({ from }) => from) };
       });
   }
