@@ -12,8 +12,8 @@ interface Durations {
 }
 
 export interface Measured extends Handler {
-  /** For a request that was answered without the handler. */
-  count(url: string, status: number, milliseconds: number): void;
+  /** For requests that were answered without the handler. */
+  count(url: string, status: number, milliseconds: number, requests?: number): void;
 }
 
 /** Counts what `handler` answers, and serves the counts at /metrics. Routes are a fixed list, so callers cannot make up labels. */
@@ -23,7 +23,7 @@ export function withMetrics(
   more: () => string | Promise<string>,
 ): Measured {
   const series = new Map<number, Durations>();
-  const count: Measured['count'] = (url, status, milliseconds) => {
+  const count: Measured['count'] = (url, status, milliseconds, requests = 1) => {
     const seconds = milliseconds / 1000;
     const end = url.includes('?') ? url.indexOf('?') : url.length;
     const route = routes.findIndex((name) => url.endsWith(name, end));
@@ -38,8 +38,8 @@ export function withMetrics(
       series.set(key, own);
     }
     const bucket = BUCKETS.findIndex((limit) => seconds <= limit);
-    own.inBucket[bucket] = (own.inBucket[bucket] ?? 0) + 1;
-    own.seconds += seconds;
+    own.inBucket[bucket] = (own.inBucket[bucket] ?? 0) + requests;
+    own.seconds += seconds * requests;
   };
   const counted = (response: Response, url: string, started: number): Response => {
     count(url, response.status, performance.now() - started);

@@ -5,21 +5,25 @@ import type { Shortcut } from './listen.ts';
 import type { Measured } from './metrics.ts';
 import type { ReplyCache } from './reply-cache.ts';
 
-/** Only for an API without tokens and rate limit. With `accessLog`, each turn of the event loop writes its lines at once. */
+/**
+ * Only for an API without tokens and rate limit. Such a reply takes no time to make, so its requests are alike: they are
+ * counted and logged together, after each turn of the event loop.
+ */
 export function cachedReplies(cache: ReplyCache, { count }: Measured, accessLog: Logger | undefined): Shortcut {
-  let unlogged: { path: string; milliseconds: number }[] = [];
-  const flush = (log: Logger): void => {
-    for (const { path, milliseconds } of unlogged) logRequest(log, { method: 'GET', path }, 200, milliseconds);
-    unlogged = [];
+  const answered = new Map<string, number>();
+  const record = (): void => {
+    for (const [path, requests] of answered) {
+      count(path, 200, 0, requests);
+      if (accessLog) logRequest(accessLog.repeating(requests), { method: 'GET', path }, 200, 0);
+    }
+    answered.clear();
   };
   return ({ method, url: path = '', headers }, response) => {
-    const started = performance.now();
     const reply = method === 'GET' && headers['if-none-match'] === undefined && cache.at(path);
     if (!reply) return false;
-    const milliseconds = performance.now() - started;
     response.writeHead(200, reply.headers).end(reply.body);
-    count(path, 200, milliseconds);
-    if (accessLog && unlogged.push({ path, milliseconds }) === 1) setImmediate(() => accessLog.together(flush));
+    if (answered.size === 0) setImmediate(record);
+    answered.set(path, (answered.get(path) ?? 0) + 1);
     return true;
   };
 }

@@ -10,7 +10,7 @@ import {
   AIS,
   type Benchmark,
   type Cost,
-  costTable,
+  comparisonTable,
   measureNode,
   measureScript,
   queryNumber,
@@ -37,7 +37,10 @@ export const aqi: Benchmark = {
     for (const job of JOBS) steps.push([job, await measureNode([AIS, job], folder)]);
     const rows = await queryNumber('SELECT count(aqi) FROM aq.aq_index_hourly', folder);
     if (rows !== LOCATIONS * HOURS) throw new Error(`Only ${rows} hours have an index.`);
-    const table = costTable([...steps, total(steps)], ['DuckDB, sorting the raw rows into one file', baseline]);
+    const table = comparisonTable(
+      [...steps, ['all', total(steps.map(([, cost]) => cost))] as const].map(([name, cost]) => [name, cost, baseline]),
+      'one sort in DuckDB',
+    );
     return `The aq tables for ${LOCATIONS} locations and 4 years of simulated hours: ${rows} rows\n${table}`;
   },
 };

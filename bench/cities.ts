@@ -2,49 +2,52 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { defaultLocation, type Location } from '../config/location.ts';
 import { simulate } from '../jobs/cli/demo/simulate.ts';
+import { groupBy } from '../support/collections.ts';
 import { addHours } from '../support/time.ts';
 
 // The checks run, but a simulated spell of bad forecasts must not end a benchmark.
 const SETTINGS = { sources: { open_meteo: { enabled: false } }, checks: { max_drift_ratio: 1, min_skill: -1 } };
 
-/** Simulated cities of three stations each. */
-export class Cities {
-  private readonly locations: readonly Location[];
-  /** By city, the lines of each of its files. */
-  private readonly files: readonly string[][][];
+export interface Simulation {
+  readonly cities: number;
+  readonly historyHours: number;
+  /** The history's last hour. */
+  readonly lastHour: Date;
+  /** How many hours after it come in files of their own. @default 0 */
+  readonly laterHours?: number;
+}
 
-  constructor(count: number, hours: number, lastHour: Date) {
-    this.locations = Array.from({ length: count }, (_, index) => ({ ...defaultLocation, id: `city-${index}` }));
-    this.files = this.locations.map((location, index) =>
-      Object.values(simulate({ location, lastHour, hours, seed: index + 1, stations: 3 })).map((text: string) =>
-        text.trimEnd().split('\n'),
-      ),
-    );
-  }
+const locationsOf = (cities: number): Location[] =>
+  Array.from({ length: cities }, (_, index) => ({ ...defaultLocation, id: `city-${String(index).padStart(3, '0')}` }));
 
-  /** Makes the folder, and returns the path of the config in it. */
-  async configure(folder: string): Promise<string> {
-    await mkdir(folder);
-    await writeFile(join(folder, 'ais.yaml'), JSON.stringify({ ...SETTINGS, locations: this.locations }));
-    return join(folder, 'ais.yaml');
-  }
+/** Makes a folder with the config of so many cities, and returns the folder. */
+export async function configureSite(site: string, cities: number): Promise<string> {
+  await mkdir(site);
+  await writeFile(join(site, 'ais.yaml'), JSON.stringify({ ...SETTINGS, locations: locationsOf(cities) }));
+  return site;
+}
 
-  /** Writes the hours from `first` to `last` as files, and returns each city's command that imports them. */
-  async imports(folder: string, last: Date, first: Date = new Date(0)): Promise<string[][]> {
-    const from = first.toISOString().slice(0, 13);
-    const before = addHours(last, 1).toISOString().slice(0, 13);
-    const commands: string[][] = [];
-    for (const [city, { id }] of this.locations.entries()) {
-      const paths: string[] = [];
-      for (const [index, [header, ...lines]] of this.files[city]?.entries() ?? []) {
-        const path = join(folder, `${id}-${index}.csv`);
-        const own = lines.filter((line) => line >= from && line < before);
-        if (own.length === 0) continue;
+/** Writes the files of simulated cities with three stations each. Returns the commands that import the history, and then each later hour. */
+export async function simulateCities(folder: string, simulation: Simulation): Promise<string[][]> {
+  const { cities, historyHours, lastHour, laterHours = 0 } = simulation;
+  const hourOf = (line: string): string => line.slice(0, 13);
+  const later = new Map(
+    Array.from({ length: laterHours }, (_, index) => [hourOf(addHours(lastHour, index + 1).toISOString()), index + 1]),
+  );
+  const paths = Array.from({ length: laterHours + 1 }, (): string[] => []);
+  const end = addHours(lastHour, laterHours);
+  for (const [index, location] of locationsOf(cities).entries()) {
+    const files = simulate({ location, lastHour: end, hours: historyHours + laterHours, seed: index + 1, stations: 3 });
+    await mkdir(join(folder, location.id), { recursive: true });
+    for (const [name, text] of Object.entries<string>({ ...files })) {
+      const [header, ...lines] = text.trimEnd().split('\n');
+      for (const [part, own] of groupBy(lines, (line) => later.get(hourOf(line)) ?? 0)) {
+        const path = join(folder, location.id, `${name}-${part}.csv`);
         await writeFile(path, [header, ...own].join('\n'));
-        paths.push(path);
+        paths[part]?.push(path);
       }
-      commands.push(['import', ...paths, '--location', id, '--data-kind', 'simulated']);
     }
-    return commands;
   }
+  // The first release imports for one location at a time.
+  return paths.map((own) => ['import', ...own, '--data-kind', 'simulated', ...(cities > 1 ? ['--all-locations'] : [])]);
 }

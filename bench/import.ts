@@ -4,10 +4,9 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { AisError } from '../support/errors.ts';
 import { textTable } from '../support/text.ts';
 import { AIS, type Benchmark, measureNode, median, queryNumber, realData } from './measure.ts';
-import { buildRelease } from './release.ts';
+import { buildRelease, RELEASE } from './release.ts';
 
 /** The last release that read a file in memory. */
-const BASELINE = '457220b';
 const RUNS = 3;
 const TIMES = 10;
 const LOCATION = { id: 'beijing', name: 'Beijing', latitude: 39.93, longitude: 116.42, timezone: 'Asia/Shanghai' };
@@ -27,7 +26,7 @@ export const importing: Benchmark = {
     const files = ['pm25.csv.gz', 'weather.csv.gz'].map((name) => join(city, name));
     const larger = await Promise.all(files.map((file, index) => multiplied(file, join(folder, `${index}.csv.gz`))));
     const cases = [
-      { name: `baseline: ${BASELINE}`, command: await buildRelease(BASELINE, join(folder, 'release')), files },
+      { name: `baseline: ${RELEASE}`, command: await buildRelease(join(folder, 'release')), files },
       { name: 'now', command: AIS, files },
       { name: `now, ${TIMES} times the rows`, command: AIS, files: larger },
     ].map((each) => ({ ...each, runs: [] as Measured[] }));

@@ -4,22 +4,22 @@ import { AisError } from '../support/errors.ts';
 import { accuracy } from './accuracy.ts';
 import { api } from './api.ts';
 import { aqi } from './aqi.ts';
-import { engines } from './engines.ts';
 import { growth } from './growth.ts';
+import { cities, hourly } from './hourly.ts';
 import { importing } from './import.ts';
 import { type Benchmark, inTemporaryFolder } from './measure.ts';
 import { paymentsApi } from './payments-api.ts';
 import { pipeline } from './pipeline.ts';
-import { scale } from './scale.ts';
+import { scale, scaleOnSpark } from './scale.ts';
 import { bronzeStream, paymentsStream } from './streams.ts';
 import { trainer } from './trainer.ts';
-import { training } from './training.ts';
 import { trajectories } from './trajectories.ts';
 
 const benchmarks: readonly Benchmark[] = [
   pipeline,
+  hourly,
+  cities,
   accuracy,
-  training,
   importing,
   trainer,
   api,
@@ -28,8 +28,8 @@ const benchmarks: readonly Benchmark[] = [
   bronzeStream,
   paymentsStream,
   paymentsApi,
-  engines,
   scale,
+  scaleOnSpark,
   growth,
 ];
 
@@ -39,8 +39,8 @@ if (unknown)
   throw new Error(`There is no benchmark ${unknown}; choose from ${benchmarks.map(({ name }) => name).join(', ')}.`);
 
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`);
-for (const { name, run, slow } of benchmarks) {
-  if (wanted.length > 0 ? !wanted.includes(name) : slow) continue;
+for (const { name, run } of benchmarks) {
+  if (wanted.length > 0 && !wanted.includes(name)) continue;
   const report = await inTemporaryFolder(run).catch((error) => {
     // Our own errors here say that a peer is not installed, which should not hold up the other benchmarks.
     if (error instanceof AisError) return `Skipped ${name}. ${error.message}`;

@@ -1,47 +1,69 @@
-import { readdir, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { defaultLocation } from '../config/location.ts';
 import { simulate } from '../jobs/cli/demo/simulate.ts';
-import { AIS, type Benchmark, type Cost, costTable, measureNode, measureScript, realData, total } from './measure.ts';
+import { AisError } from '../support/errors.ts';
+import { packageFile } from '../support/package.ts';
+import {
+  AIS,
+  type Benchmark,
+  type Comparison,
+  type Cost,
+  comparisonTable,
+  measureCommand,
+  measureNode,
+  medianCost,
+  realData,
+  total,
+} from './measure.ts';
+import { buildRelease, RELEASE } from './release.ts';
 
-/** The least that any pipeline must do: start Node and DuckDB, and turn the files into Parquet. */
-const BASELINE = `
-  import { DuckDBInstance } from '@duckdb/node-api';
-  const [folder, ...files] = process.argv.slice(1);
-  const connection = await (await DuckDBInstance.create()).connect();
-  for (const [index, file] of files.entries()) {
-    await connection.run(\`COPY (FROM read_csv($1)) TO '\${folder}/\${index}.parquet'\`, [file]);
-  }`;
-
-/** Starts the API as `ais serve` does, asks for the forecast, and stops. */
-const FIRST_ANSWER = `
-  import { runCli } from './build/jobs/cli/run.js';
-  const stop = new AbortController();
-  const write = async (line) => {
-    const { url } = JSON.parse(line);
-    if (!url) return;
-    if (!(await fetch(url + '/api/v1/hanoi/pm25/forecast/latest')).ok) throw new Error('no forecast');
-    stop.abort();
-  };
-  const { env, stdout } = process;
-  process.exitCode = await runCli({ args: ['serve', '--port', '0'], env, stdout, stderr: { write }, signal: stop.signal });`;
+const ROUNDS = 3;
+const PYTHON = packageFile('.cache/python/bin/python');
+const STEPS = [['import'], ['build'], ['train'], ['promote', '--latest'], ['predict']];
 
 export const pipeline: Benchmark = {
   name: 'pipeline',
   async run(folder) {
+    if (!existsSync(PYTHON)) throw new AisError('Its peer needs pandas and LightGBM; run "npm run pretest:services".');
     const { files, title } = await inputFiles(folder);
-    const baseline = await measureScript(BASELINE, [folder, ...files]);
-    const steps: [string, Cost][] = [];
-    for (const args of [['import', ...files], ['build'], ['train'], ['promote', '--latest'], ['predict']]) {
-      steps.push([args[0] ?? '', await measureNode([AIS, ...args], folder)]);
+    const release = await buildRelease(join(folder, 'release'));
+    const rounds: { ours: Cost[]; theirs: Cost[]; peer: Cost }[] = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      rounds.push({
+        ours: await toForecast(AIS, files, join(folder, `ours-${round}`)),
+        theirs: await toForecast(release, files, join(folder, `theirs-${round}`)),
+        peer: await measureCommand([PYTHON, packageFile('bench/peer.py'), ...files], folder),
+      });
     }
-    const env = { ICEBERG_WAREHOUSE: join(folder, 'warehouse') };
-    steps.push(['serve, to the first answer', await measureScript(FIRST_ANSWER, [], env)]);
-    const table = costTable([...steps, total(steps)], ['DuckDB, CSV to Parquet', baseline]);
-    return `From files to a served forecast, on ${title}\n${table}`;
+    const costOf = (whose: 'ours' | 'theirs', first: number, end: number): Cost =>
+      medianCost(rounds.map((round) => total(round[whose].slice(first, end))));
+    const row = (name: string, first: number, end = first + 1): Comparison => [
+      name,
+      costOf('ours', first, end),
+      costOf('theirs', first, end),
+    ];
+    const all = row('all', 0, STEPS.length);
+    return [
+      `From files to a forecast, on ${title}; the median of ${ROUNDS}`,
+      comparisonTable(
+        [...STEPS.map(([name = ''], step) => row(name, step)), row('import and build', 0, 2), all],
+        RELEASE,
+      ),
+      comparisonTable([['all', all[1], medianCost(rounds.map(({ peer }) => peer))]], 'pandas and LightGBM'),
+    ].join('\n');
   },
 };
 
+async function toForecast(ais: string, files: readonly string[], site: string): Promise<Cost[]> {
+  await mkdir(site);
+  const costs: Cost[] = [];
+  for (const args of STEPS) costs.push(await measureNode([ais, ...args, ...(args[0] === 'import' ? files : [])], site));
+  return costs;
+}
+
+/** The measurements, and then the weather. */
 export async function inputFiles(folder: string): Promise<{ files: string[]; title: string }> {
   const airNow = realData('airnow');
   const weather = realData('hourly/hanoi-weather.csv');
@@ -56,7 +78,10 @@ export async function inputFiles(folder: string): Promise<{ files: string[]; tit
     seed: 1,
     stations: 1,
   });
-  for (const [name, content] of Object.entries(simulated)) await writeFile(join(folder, `${name}.csv`), content);
-  const files = Object.keys(simulated).map((name) => join(folder, `${name}.csv`));
+  const files: string[] = [];
+  for (const name of ['air', 'weather'] as const) {
+    files.push(join(folder, `${name}.csv`));
+    await writeFile(join(folder, `${name}.csv`), simulated[name]);
+  }
   return { files, title: 'simulated data, because AIS_TEST_DATA names no real data' };
 }

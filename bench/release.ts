@@ -7,12 +7,15 @@ import { packageFile } from '../support/package.ts';
 
 const run = promisify(execFile);
 
-/** Compiles a commit of this repository against today's libraries, and returns the path of its command. */
-export async function buildRelease(commit: string, folder: string): Promise<string> {
+/** The first release, which is the baseline of most benchmarks. */
+export const RELEASE = '457220b';
+
+/** Compiles it against today's libraries, and returns the path of its command. */
+export async function buildRelease(folder: string): Promise<string> {
   await mkdir(folder, { recursive: true });
   const archive = join(folder, 'source.tar');
-  await run('git', ['archive', '--output', archive, commit], { cwd: packageFile('.') }).catch(() => {
-    throw new AisError(`Git cannot give commit ${commit}; run this in a clone with its whole history.`);
+  await run('git', ['archive', '--output', archive, RELEASE], { cwd: packageFile('.') }).catch(() => {
+    throw new AisError(`Git cannot give commit ${RELEASE}; run this in a clone with its whole history.`);
   });
   await run('tar', ['-xf', archive], { cwd: folder });
   await symlink(packageFile('node_modules'), join(folder, 'node_modules'));

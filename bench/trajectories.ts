@@ -1,25 +1,12 @@
-import { writeFile } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { defaultLocation } from '../config/location.ts';
 import { axisAround, simulateWinds } from '../jobs/cli/demo/simulate-origin.ts';
 import { addHours } from '../support/time.ts';
-import { AIS, type Benchmark, costTable, measureNode, measureScript, queryNumber } from './measure.ts';
+import { AIS, type Benchmark, type Cost, comparisonTable, measureNode, queryNumber, total } from './measure.ts';
+import { buildRelease, RELEASE } from './release.ts';
 
 const PATHS = 365 * 4 * 27;
-
-/** Every model has to unpack the winds. */
-const BASELINE = `
-  import { ArlFile } from './build/jobs/air/trajectory/arl/read.js';
-  for (const file of process.argv.slice(1).map((path) => new ArlFile(path))) {
-    for (const time of file.times.keys()) {
-      const field = file.fieldsAt(time);
-      for (let level = 1; level < file.levels.length; level++) {
-        for (const values of ['UWND', 'VWND', 'WWND', 'TEMP'].map((name) => field(name, level))) {
-          for (let y = 0; y < file.grid.rows; y++) values.at(file.grid.columns - 1, y);
-        }
-      }
-    }
-  }`;
 
 export const trajectories: Benchmark = {
   name: 'trajectories',
@@ -32,27 +19,27 @@ export const trajectories: Benchmark = {
       simulateWinds(path, latitudes, longitudes, { from, to: addHours(new Date(Date.UTC(2023, month + 1)), -6) });
       return path;
     });
-    await writeFile(join(folder, 'ais.yaml'), 'hysplit: { forward_hours: 0 }');
-    await measureNode([AIS, 'import', ...files, '--data-kind', 'simulated'], folder);
-    const baseline = await measureScript(BASELINE, files);
-    const run = await measureNode([AIS, 'hysplit-run'], folder);
-    const parse = await measureNode([AIS, 'hysplit-parse'], folder);
-    const paths = await queryNumber(
-      'SELECT count(DISTINCT traj_id) FROM trajectory.hysplit_trajectories_silver',
-      folder,
-    );
-    const whole = await queryNumber(
-      'SELECT count(*) FROM trajectory.hysplit_trajectories_silver WHERE age_h = -72',
-      folder,
-    );
-    if (paths !== PATHS) throw new Error(`There are ${paths} paths, not ${PATHS}.`);
-    const table = costTable(
+    const [run, parse] = await toTable(AIS, files, join(folder, 'ours'));
+    const theirs = await toTable(await buildRelease(join(folder, 'release')), files, join(folder, 'theirs'));
+    const table = comparisonTable(
       [
-        ['hysplit-run', run],
-        ['hysplit-parse', parse],
+        ['hysplit-run', run, theirs[0]],
+        ['hysplit-parse', parse, theirs[1]],
+        ['both', total([run, parse]), total(theirs)],
       ],
-      ['unpacking the winds, one thread', baseline],
+      RELEASE,
     );
-    return `A year of back trajectories in simulated winds on 121 x 121 x 7 cells: ${paths} paths, ${whole} of them the full 72 h\n${table}`;
+    return `A year of back trajectories in simulated winds on 121 x 121 x 7 cells: ${PATHS} paths\n${table}`;
   },
 };
+
+async function toTable(ais: string, files: readonly string[], site: string): Promise<[Cost, Cost]> {
+  await mkdir(site);
+  await writeFile(join(site, 'ais.yaml'), 'hysplit: { forward_hours: 0 }');
+  await measureNode([ais, 'import', ...files, '--data-kind', 'simulated'], site);
+  const run = await measureNode([ais, 'hysplit-run'], site);
+  const parse = await measureNode([ais, 'hysplit-parse'], site);
+  const paths = await queryNumber('SELECT count(DISTINCT traj_id) FROM trajectory.hysplit_trajectories_silver', site);
+  if (paths !== PATHS) throw new Error(`There are ${paths} paths, not ${PATHS}.`);
+  return [run, parse];
+}

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { stat } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { basename, resolve, sep } from 'node:path';
+import type { Location } from '../config/location.ts';
 import { currentLocation } from '../config/plain.ts';
 import type { TableDefinition } from '../lakehouse/table-definition.ts';
 import { describeWrite, type WriteResult } from '../lakehouse/write.ts';
@@ -21,7 +22,7 @@ import { readJson } from './framework/import/read-json.ts';
 import { readLines } from './framework/import/read-lines.ts';
 import { accountsOf, REPORT_HEADER, reportOn } from './framework/import/report.ts';
 import { withoutDuplicates } from './framework/import/staging/duplicates.ts';
-import { type Run, Staging } from './framework/import/staging/staging.ts';
+import { Staging } from './framework/import/staging/staging.ts';
 import { type StagedWrite, writeStaged } from './framework/import/staging/write-staged.ts';
 import { fileFormats, jsonFormats } from './import-formats.ts';
 import { tokenKeyOf } from './payments/token-key.ts';
@@ -35,7 +36,6 @@ const MAX_DEPTH = 12;
 interface Import {
   readonly context: Context;
   readonly flags: ImportFlags;
-  readonly run: Run;
   readonly staging: Staging;
   readonly loads: FileLoad[];
   /** The rows that list the files which are stored as they are, and those files' lines of the report. */
@@ -46,12 +46,10 @@ interface Import {
 /** A file that cannot be read is refused whole and fails the job, after the others are loaded. */
 export function importFiles(context: Context, flags: ImportFlags, paths: readonly string[]): Promise<void> {
   return withScratch(async (scratch) => {
-    const run = { location_id: currentLocation(context.config).id, run_id: randomUUID() };
     const job: Import = {
       context,
       flags,
-      run,
-      staging: new Staging(scratch, run),
+      staging: new Staging(scratch, randomUUID()),
       loads: [],
       stored: { batch: new BronzeBatch(), report: [] },
       refusals: [],
@@ -84,36 +82,56 @@ function take(job: Import, input: Input, depth: number): Promise<void> {
     if (depth > MAX_DEPTH) throw new AisError(`it lies over ${MAX_DEPTH} folders or archives deep; name it by itself`);
     const contents = await contentsOf(job.context, input, scratch);
     if (contents) await takeAll(job, contents, depth + 1);
-    else if (!(await store(job, input))) await read(job, input);
+    else {
+      const location = locationOf(job, input);
+      if (!(await store(job, input, location))) await read(job, input, location);
+    }
   });
 }
 
+function locationOf({ context: { config }, flags }: Import, { path }: Input): Location {
+  if (!flags.allLocations || flags.location) return currentLocation(config);
+  const [file = '', ...folders] = resolve(path).split(sep).reverse();
+  const names = [file.replace(/\..*/, ''), ...folders];
+  const [named] = names.flatMap((name) => config.locations.filter(({ id }) => id === name));
+  if (named) return named;
+  const example = `${config.locations[0]?.id}/${file}`;
+  throw new AisError(
+    `its path names no configured location; put it in a folder named by the location's id, as in ${example}`,
+  );
+}
+
 /** Returns whether the file is of a kind that is stored as it is. */
-async function store({ context, flags, run, stored }: Import, input: Input): Promise<boolean> {
+async function store({ context, flags, staging, stored }: Import, input: Input, location: Location): Promise<boolean> {
   const found = await storeRawFile(context, {
     path: input.file,
     name: basename(input.name),
-    location: currentLocation(context.config),
+    location,
     source: 'import',
     dataKind: flags.dataKind ?? 'measured',
     dryRun: flags.dryRun,
   });
   if (!found) return false;
+  const run = { location_id: location.id, run_id: staging.runId };
   for (const { table, values } of found.rows) stored.batch.add(table, { ...run, ...values });
   stored.report.push([input.name, found.title]);
   return true;
 }
 
-async function read({ context, flags, staging, loads }: Import, input: Input): Promise<void> {
+async function read({ context, flags, staging, loads }: Import, input: Input, location: Location): Promise<void> {
   const { mtime, size } = await stat(input.file);
   const name = basename(input.name);
-  const location = currentLocation(context.config);
   const savedAt = earliest(flags.issuedAt ?? input.modified ?? mtime, new Date());
   let key: Promise<string> | undefined;
   const tokenKey = (userIds: () => Promise<string[]>): Promise<string> => (key ??= tokenKeyOf(context, flags, userIds));
   const onRead = (bytes: number): void => context.log.progress(`Reading ${input.path}: ${percent(bytes / size)}`);
   const attempt = async (stagesLines: boolean): Promise<FileLoad> => {
-    const load = new FileLoad(staging, { ...input, dataKind: flags.dataKind ?? 'measured', stagesLines });
+    const load = new FileLoad(staging, {
+      ...input,
+      locationId: location.id,
+      dataKind: flags.dataKind ?? 'measured',
+      stagesLines,
+    });
     try {
       if (await startsAsJson(input.file, flags.encoding)) {
         const stationId = flags.stationId ?? name.replace(/\.json(\.gz)?$/i, '');

@@ -8,12 +8,16 @@ import { Table } from './iceberg/table.ts';
 import type { Storage } from './storage/storage.ts';
 import type { Row, TableDefinition } from './table-definition.ts';
 
+const MOST_KEPT_ROWS = 20_000;
+
 /** The tables of one catalog. It needs no SQL engine. */
 export class Warehouse {
   readonly storage: Storage;
   readonly catalog: Catalog;
   private readonly renames: Readonly<Record<string, string>>;
   private readonly loaded = new Map<string, Table>();
+  /** A job reads the registry for each of hundreds of locations, so a small table's last version stays decoded. */
+  private readonly decoded = new Map<TableDefinition, { readonly table: Table; readonly rows: readonly Row[] }>();
 
   /** `renames` maps a definition's name to the name that this deployment gives the table. */
   constructor(catalog: Catalog, storage: Storage, renames: Readonly<Record<string, string>> = {}) {
@@ -55,7 +59,13 @@ export class Warehouse {
   /** All matching rows, in memory; none when the table does not exist. */
   async read<T extends TableDefinition>(definition: T, filter: Filter = {}): Promise<Row<T>[]> {
     const table = await this.load(definition);
-    return table ? readTable(table, definition, filter) : [];
+    if (!table) return [];
+    const isSmall = Number(table.snapshot?.summary['total-records']) <= MOST_KEPT_ROWS;
+    if (!isSmall || !('location_id' in filter)) return readTable(table, definition, filter);
+    const known = this.decoded.get(definition);
+    const rows = known?.table === table ? known.rows : await readTable(table, definition, {});
+    this.decoded.set(definition, { table, rows });
+    return rows.filter(matcher(filter)).map((row) => ({ ...row }) as Row<T>);
   }
 }
 

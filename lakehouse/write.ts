@@ -1,9 +1,10 @@
 // What a write means, for every engine: check the rows, find those that differ, and commit only these.
 import { AisError } from '../support/errors.ts';
 import { count } from '../support/text.ts';
-import { CHANGE, type Engine } from './engines/engine.ts';
+import { CHANGE, type Engine, withStaged } from './engines/engine.ts';
 import type { Filter } from './filter.ts';
 import type { Table } from './iceberg/table.ts';
+import { monthSlices, rowLoads, sliceSql } from './slices.ts';
 import { columnList, identifier, sameKey, selectList } from './sql.ts';
 import { isNullable, type TableDefinition } from './table-definition.ts';
 
@@ -45,9 +46,11 @@ export async function writeTable(
   const { within: extent, rows } = await checkRows(engine, definition, source);
   const { properties = {} } = options;
   const commit = async (relation: string, within: Filter, result: WriteResult): Promise<WriteResult> => {
-    if (result.inserted + result.updated + result.deleted > 0) {
+    const changed = result.inserted + result.updated + result.deleted;
+    if (changed > 0) {
       const key = options.mode === 'append' ? [] : definition.key;
-      await engine.apply(table, { relation, key, within, properties: options.properties });
+      const { time } = definition;
+      await engine.apply(table, { relation, rows: changed, time, key, within, properties: options.properties });
     } else if (Object.entries(properties).some(([name, value]) => table.metadata.properties?.[name] !== value)) {
       await table.commit([{ action: 'set-properties', updates: properties }]);
     }
@@ -64,12 +67,26 @@ export async function writeTable(
     return commit(inserts, extent, { inserted: rows, updated: 0, deleted: 0 });
   }
   const stored = await engine.scan(table, searched);
-  return engine.stage(changesSql(target, source, stored, options), async (relation) => {
+  const comparisons = (await slicesOf(engine, definition, source, rows)).map((condition) => {
+    const part = (relation: string): string => `(SELECT * FROM ${relation} AS whole WHERE ${condition})`;
+    return changesSql(target, part(source), part(stored), options);
+  });
+  return withStaged(engine.materialize(...comparisons), async (relation) => {
     const tally = (change: string): string => `count(CASE WHEN ${CHANGE} = '${change}' THEN 1 END)`;
     const counts = { inserted: tally('insert'), updated: tally('update'), deleted: tally('delete') };
     const { within, ...result } = await summarize<WriteResult>(engine, definition, relation, counts);
     return commit(relation, within, result);
   });
+}
+
+/** Conditions that share out the rows to be compared. A row and its stored self are in one slice if the key has the time. */
+async function slicesOf(engine: Engine, definition: TableDefinition, source: string, rows: number): Promise<string[]> {
+  const { time = '', key, columns } = definition;
+  const width = Object.keys(columns).length;
+  if (!key.includes(time) || rows * width <= engine.cellsAtOnce) return ['TRUE'];
+  return monthSlices(await rowLoads(engine, source, time, width), engine.cellsAtOnce).map((slice) =>
+    sliceSql(time, slice),
+  );
 }
 
 /** Refuses rows that break the definition, and returns their number and a filter that holds for all of them. */

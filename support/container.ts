@@ -17,13 +17,21 @@ export function usableCores(cgroup = CGROUP): number {
   const limit =
     read(`${cgroup}/cpu.max`) || read(`${cgroup}/cpu/cpu.cfs_quota_us`) + read(`${cgroup}/cpu/cpu.cfs_period_us`);
   const [quota = 0, period = 1] = limit.trim().split(/\s+/).map(Number);
-  return Math.min(availableParallelism(), quota > 0 ? Math.ceil(quota / period) : Number.POSITIVE_INFINITY);
+  const cores = Math.min(availableParallelism(), quota > 0 ? Math.ceil(quota / period) : Number.POSITIVE_INFINITY);
+  return Math.ceil(cores / sharers());
+}
+
+const sharers = (): number => Number(process.env.AIS_WORKER_COUNT || 1);
+
+/** The variables that make each of so many workers keep to its share of the cores and the memory. */
+export function shareOfMachine(workers: number): Record<string, string> {
+  return { AIS_WORKER_COUNT: String(workers) };
 }
 
 /** Spark's launcher says how much of the memory its JVM takes. */
 export function usableMegabytes(): number {
   const bytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  return bytes / 1e6 - Number(process.env.AIS_RESERVED_MEMORY_MB || 0);
+  return (bytes / 1e6 - Number(process.env.AIS_RESERVED_MEMORY_MB || 0)) / sharers();
 }
 
 /** How many processes of this container the kernel has killed for want of memory. */

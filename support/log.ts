@@ -2,7 +2,7 @@ import { isoSeconds } from './time.ts';
 
 export type LogFields = Readonly<Record<string, unknown>>;
 export type LogFormat = 'json' | 'text';
-type Level = 'info' | 'warn' | 'error';
+export type Level = 'info' | 'warn' | 'error';
 
 /** `event` and `fields` are for machines and `message` is for people; each format shows what its reader wants. */
 export interface Logger extends Record<Level, (event: string, message: string, fields?: LogFields) => void> {
@@ -10,8 +10,8 @@ export interface Logger extends Record<Level, (event: string, message: string, f
   record(level: Level, event: string, message: string, fields?: LogFields): void;
   /** Says what is under way. Only a terminal shows it, until the next line replaces it. */
   progress(message: string): void;
-  /** Writes the lines that `work` logs through its logger all at once. */
-  together(work: (log: Logger) => void): void;
+  /** A logger that writes each line so many times. */
+  repeating(times: number): Logger;
   /** A logger that adds `fields` to every event. */
   with(fields: LogFields): Logger;
 }
@@ -41,11 +41,8 @@ export function createLogger(output: LogOutput, format?: LogFormat, bound: LogFi
     error: logAt('error'),
     record: (level, ...event) => void (readable || logAt(level)(...event)),
     progress: (message) => void (live && output.write(`${CLEAR_LINE}${message} ...`)),
-    together(work) {
-      let lines = '';
-      work(createLogger({ write: (line) => (lines += line), isTTY: output.isTTY === true }, format, bound));
-      output.write(lines);
-    },
+    repeating: (times) =>
+      createLogger({ write: (line) => output.write(line.repeat(times)), isTTY: output.isTTY === true }, format, bound),
     with: (fields) => createLogger(output, format, { ...bound, ...fields }),
   };
 }

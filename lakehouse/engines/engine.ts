@@ -10,6 +10,9 @@ export const CHANGE = '_change';
 export interface ChangeSet {
   /** A relation with every column of the table, and `CHANGE`. */
   readonly relation: string;
+  readonly rows: number;
+  /** The column by which a large change can be made some months at a time. */
+  readonly time: string | undefined;
   /** The columns that match a change to a stored row. Empty for a plain append. */
   readonly key: readonly string[];
   /** Holds for every changed row, so that files outside it need not be read. */
@@ -35,11 +38,13 @@ export async function withStaged<T>(staging: Promise<Staged>, use: (relation: st
 
 /** Runs SQL over Iceberg tables. All engines take the same SQL. */
 export interface Engine {
+  /** How many values, rows by columns, one statement should work on. Larger work is done in slices. */
+  readonly cellsAtOnce: number;
   /** A relation, for use after FROM, with the rows of this version of the table that match the filter. */
   scan(table: Table, filter?: Filter): Promise<string>;
   query<T = ResultRow>(sql: string): Promise<T[]>;
-  /** Computes a query once, inside the engine. */
-  materialize(sql: string): Promise<Staged>;
+  /** Computes a query once, inside the engine. The rows of further ones are added to its own. */
+  materialize(...queries: readonly string[]): Promise<Staged>;
   /** Like `materialize`, for as long as `use` takes. */
   stage<T>(sql: string, use: (relation: string) => Promise<T>): Promise<T>;
   /** Commits the changes as one snapshot. Throws `CommitConflict` when another writer's commit is in the way. */

@@ -92,8 +92,9 @@ export async function smallFiles(table: Table): Promise<LiveFile[][]> {
   return [...groupBy(small, ({ partition }) => Object.values(partition).join('\0')).values()];
 }
 
-export async function filesToCompact(table: Table): Promise<LiveFile[]> {
-  return (await smallFiles(table)).filter((files) => files.length > 1).flat();
+/** By partition. */
+export async function filesToCompact(table: Table): Promise<LiveFile[][]> {
+  return (await smallFiles(table)).filter((files) => files.length > 1);
 }
 
 /** Removes every row in one commit. They stay in the earlier snapshots until those expire. */

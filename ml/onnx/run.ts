@@ -20,7 +20,19 @@ export async function withSession<T>(
   }
 }
 
+const kept = new WeakMap<Uint8Array, Predictor>();
+
+/** Loading a forest takes as long as running it, so all that `work` predicts with this model shares one session. */
+export function keepingLoaded<T>(model: Uint8Array, work: () => Promise<T>): Promise<T> {
+  return withPredictor(model, (predict) => {
+    kept.set(model, predict);
+    return work().finally(() => kept.delete(model));
+  });
+}
+
 export function withPredictor<T>(model: Uint8Array, use: (predict: Predictor) => Promise<T>): Promise<T> {
+  const loaded = kept.get(model);
+  if (loaded) return use(loaded);
   return withSession(model, (session, Tensor) =>
     use(async (...inputs) => {
       if (inputs.some((matrix) => rowCount(matrix) === 0)) return new Float64Array();

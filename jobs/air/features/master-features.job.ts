@@ -1,4 +1,4 @@
-import { selectList } from '../../../lakehouse/sql.ts';
+import { columnList, selectList } from '../../../lakehouse/sql.ts';
 import { citySilver } from '../../../tables/air-quality.ts';
 import {
   airOutlookColumns,
@@ -14,7 +14,7 @@ import { knownOrigin, spatialGradient } from '../../../tables/origin-features.ts
 import { airOutlook, weatherOutlook } from '../../../tables/outlooks.ts';
 import { conditionColumns, weatherSilver } from '../../../tables/weather.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';
-import { asOf, epochHour, reachOf, shifted } from '../../framework/table-job/hours.ts';
+import { asOf, countingRows, epochHour, missingHours, reachOf, shifted } from '../../framework/table-job/hours.ts';
 import { featureDefinitions, OBSERVED_WEATHER } from './feature-sets.ts';
 import { LONGEST_WINDOW_HOURS, RELATIVE_STEPS, WEATHER_WINDOW_HOURS } from './relative-definitions.ts';
 
@@ -22,6 +22,13 @@ const LAGS = [1, 3, 6, 12, 24];
 
 const joined = (input: string, columns: object, kind = `, data_kind AS ${input}_kind`): string =>
   `LEFT JOIN (SELECT location_id, hour, ${Object.keys(columns)} ${kind} FROM ${input}) AS ${input}_then USING (location_id, hour)`;
+
+const DEFINITIONS = Object.entries({
+  ...featureDefinitions,
+  ...perHorizon((horizon) => [`pm25_next_${horizon}h`, shifted('pm25_mean', horizon)]),
+});
+/** A window sorts every column that passes through it, so those that are only copied are joined afterwards. */
+const isCopied = ([name, sql]: readonly string[]): boolean => name === sql;
 
 export const masterFeaturesJob = defineTableJob({
   name: 'master-features-gold',
@@ -51,16 +58,18 @@ export const masterFeaturesJob = defineTableJob({
     ),
     ${RELATIVE_STEPS.map((columns, step) => `step_${step + 1} AS (SELECT *, ${selectList(columns)} FROM step_${step})`).join(',')},
     hours AS (
-      SELECT * FROM step_${RELATIVE_STEPS.length}
-      ${joined('weather_outlook', weatherOutlookColumns)}
-      ${joined('air_outlook', airOutlookColumns)}
-      ${joined('origin', { ...satelliteColumns, ...trajectoryColumns, ...attributionColumns })}
-      ${joined('gradient', gradientColumns, '')}
+      SELECT *, ${countingRows(selectList(Object.fromEntries(DEFINITIONS.filter((each) => !isCopied(each)))))}
+      FROM step_${RELATIVE_STEPS.length}
+      FULL JOIN ${missingHours('measured', LONGEST_WINDOW_HOURS)} AS missing USING (location_id, epoch_hour)
     )
     SELECT hour, location_id, CASE WHEN 'simulated' IN (weather_kind, weather_outlook_kind, air_outlook_kind, origin_kind) THEN 'simulated' ELSE data_kind END AS data_kind, data_sources, ${Object.keys(attributionColumns)}, year(hour) AS year, month(hour) AS month_partition,
-      ${selectList(featureDefinitions)},
-      ${selectList(perHorizon((horizon) => [`pm25_next_${horizon}h`, shifted('pm25_mean', horizon)]))}
-    FROM hours`,
+      ${columnList(DEFINITIONS.map(([name]) => name))}
+    FROM hours
+    ${joined('weather_outlook', weatherOutlookColumns)}
+    ${joined('air_outlook', airOutlookColumns)}
+    ${joined('origin', { ...satelliteColumns, ...trajectoryColumns, ...attributionColumns })}
+    ${joined('gradient', gradientColumns, '')}
+    WHERE hour IS NOT NULL`,
   measures: () => ({
     feature_row_count: 'count(*)',
     lag_null_count_by_lag: Object.fromEntries(LAGS.map((lag) => [`${lag}h`, `count(*) - count(pm25_lag_${lag}h)`])),

@@ -13,6 +13,22 @@ const labels = Object.keys(labelColumns).join(', ');
 const lastLabelHour = `hour + INTERVAL ${LONGEST_HORIZON} HOUR`;
 const firstHourAfter = (percent: number): string => `min(CASE WHEN position * 100 > total * ${percent} THEN hour END)`;
 
+const IS_LABELLED = `coalesce(${labels}) IS NOT NULL`;
+
+/** Where each location's validation and test hours begin. */
+export function cutsSql(master: string): string {
+  return `(
+    SELECT location_id, ${firstHourAfter(SPLIT_PERCENTS.train)} AS validation_from, ${firstHourAfter(SPLIT_PERCENTS.train + SPLIT_PERCENTS.validation)} AS test_from
+    FROM (
+      SELECT location_id, hour,
+        row_number() OVER (PARTITION BY location_id ORDER BY hour) AS position,
+        count(*) OVER (PARTITION BY location_id) AS total
+      FROM ${master} AS master WHERE ${IS_LABELLED}
+    ) AS numbered
+    GROUP BY location_id
+  )`;
+}
+
 export const trainingDatasetJob = defineTableJob({
   name: 'training-dataset-gold',
   aliases: ['hanoi-training-dataset-gold'],
@@ -27,24 +43,14 @@ export const trainingDatasetJob = defineTableJob({
     dataset_version: config.features.dataset_version,
     feature_set_name: chosenFeatures(config).name,
   }),
+  iterated: { cuts: (engine, { master = '' }) => engine.materialize(`SELECT * FROM ${cutsSql(master)} AS cuts`) },
   select: (config) => `
-    WITH labelled AS (SELECT * FROM master WHERE coalesce(${labels}) IS NOT NULL),
-    cuts AS (
-      SELECT location_id, ${firstHourAfter(SPLIT_PERCENTS.train)} AS validation_from, ${firstHourAfter(SPLIT_PERCENTS.train + SPLIT_PERCENTS.validation)} AS test_from
-      FROM (
-        SELECT location_id, hour,
-          row_number() OVER (PARTITION BY location_id ORDER BY hour) AS position,
-          count(*) OVER (PARTITION BY location_id) AS total
-        FROM labelled
-      ) AS numbered
-      GROUP BY location_id
-    ),
-    assigned AS (
+    WITH assigned AS (
       SELECT *, CASE
         WHEN hour >= test_from THEN 'test'
         WHEN hour >= validation_from AND ${lastLabelHour} < test_from THEN 'validation'
         WHEN ${lastLabelHour} < validation_from THEN 'train' END AS split
-      FROM labelled JOIN cuts USING (location_id)
+      FROM master JOIN cuts USING (location_id) WHERE ${IS_LABELLED}
     )
     SELECT hour, location_id, split, ${literal(chosenFeatures(config).schemaHash)} AS schema_hash,
       ${featureSelectList(chosenFeatures(config))}, ${labels}, data_kind, data_sources, cluster_name, trajectory_hour, year, month_partition

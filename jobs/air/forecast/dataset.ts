@@ -13,7 +13,7 @@ import type { Context } from '../../framework/contract/context.ts';
 import { loadProgress } from '../../framework/table-job/progress.ts';
 import { resultSql } from '../../framework/table-job/statement.ts';
 import type { ChosenFeatures, FeatureSet } from '../features/feature-sets.ts';
-import { type Split, trainingDatasetJob } from '../features/training-dataset.job.ts';
+import { cutsSql, type Split, trainingDatasetJob } from '../features/training-dataset.job.ts';
 import { baselinesOf } from './baseline.ts';
 import type { Dataset } from './curve/inputs.ts';
 import { hourOf, loadSurroundings, valueAt } from './curve/surroundings.ts';
@@ -58,7 +58,8 @@ async function resplit(context: Context, location: Location, hour: TimeRange): P
   if (!master) return () => [];
   const message = `Training on the dates that ${trainingDatasetJob.name} was given; "ais build" goes back to all of them.`;
   log.info('dataset_range', message, { min_time: hour.from ?? null, max_time: hour.to ?? null });
-  const inputs = { master: await engine.scan(master, { location_id: location.id, hour }) };
+  const hours = await engine.scan(master, { location_id: location.id, hour });
+  const inputs = { master: hours, cuts: cutsSql(hours) };
   const rows = resultSql(trainingDatasetJob.declaration, config, inputs, {}, { id: '', at: new Date() });
   return engine.columns(`FROM (${rows}) ORDER BY hour`);
 }

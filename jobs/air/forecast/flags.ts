@@ -6,8 +6,9 @@ import {
   locationFlags,
   promotedBy,
   rangeFlags,
+  sharingFlags,
 } from '../../framework/contract/common-flags.ts';
-import { choice, instant, integer, text, toggle, withDefault } from '../../framework/contract/flag.ts';
+import { choice, type FlagValues, instant, integer, text, toggle, withDefault } from '../../framework/contract/flag.ts';
 import { STATUSES } from '../../framework/models/registry.ts';
 import { turnFlags } from '../cycle/step.ts';
 
@@ -25,8 +26,11 @@ export const predictFlags = {
     'first train and promote a model where there is none, and with "promotion: automatic" promote the latest run, both through the gate; without a model, serve the best baseline',
   ),
   ...turnFlags,
+  ...sharingFlags,
   dryRun,
 };
+
+export type PredictFlags = FlagValues<typeof predictFlags>;
 
 export const registryFlags = {
   ...locationFlags,
@@ -54,5 +58,6 @@ export const trainFlags = {
   ...featureFlags,
   ...modelFlags,
   outputDir: text('URI', 'where the artifacts go, in place of ARTIFACTS/LOCATION_pm25', { env: 'MODEL_OUTPUT_DIR' }),
+  ...sharingFlags,
   dryRun,
 };

@@ -14,8 +14,14 @@ export function encodeInputs(
 ): Matrix {
   return features.flatMap((name) => {
     const values = columnOf(name);
-    const encode = (toNumber: (value: Value) => number): Float32Array =>
-      new Float32Array(values.map((value) => (value === null ? Number.NaN : toNumber(value))));
-    return CATEGORIES[name]?.map((category) => encode((value) => Number(value === category))) ?? encode(Number);
+    const encode = (category?: string): Float32Array => {
+      const column = new Float32Array(values.length).fill(Number.NaN);
+      for (let row = 0; row < values.length; row++) {
+        const value = values[row];
+        if (value !== null) column[row] = Number(category === undefined ? value : value === category);
+      }
+      return column;
+    };
+    return CATEGORIES[name]?.map((category) => encode(category)) ?? encode();
   });
 }

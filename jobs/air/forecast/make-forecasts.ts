@@ -1,6 +1,7 @@
+import { keepingLoaded } from '../../../ml/onnx/run.ts';
 import { groupBy } from '../../../support/collections.ts';
 import type { Drivers } from '../../../tables/curves.ts';
-import { HORIZONS, type Horizon, LEADS, LONGEST_HORIZON } from '../../../tables/horizons.ts';
+import { HORIZONS, type Horizon, LEADS } from '../../../tables/horizons.ts';
 import { forecastBaseline, ownCamsForecast } from './baseline.ts';
 import { CAMS_SOURCE } from './curve/air-opinion.ts';
 import { driversOf } from './curve/drivers.ts';
@@ -35,16 +36,19 @@ export async function forecastWithModels(
     ? [...groupBy(LEADS, (lead) => models.at[horizonOf(lead)].version).values()]
     : HORIZONS.map((horizon) => [horizon]);
   const forecasts = new Map<number, readonly Forecast[]>();
+  const hasDrivers = leadsByModel.length === 1 && !isOfCams(dataset.hours.length - 1);
+  let drivers: Drivers | undefined;
   for (const leads of leadsByModel) {
     const model: Model = models.at[horizonOf(leads[0] as number)];
-    for (const [lead, made] of await forecastWith(model, dataset, { firstRow, leads, alertLevel, instead }))
-      forecasts.set(lead, made);
+    await keepingLoaded(model.onnx, async () => {
+      for (const [lead, made] of await forecastWith(model, dataset, { firstRow, leads, alertLevel, instead }))
+        forecasts.set(lead, made);
+      if (hasDrivers && hasCurve(model)) drivers = await driversOf(model, dataset, forecasts);
+    });
   }
-  const model = models.at[LONGEST_HORIZON as Horizon];
-  const hasDrivers = leadsByModel.length === 1 && !isOfCams(dataset.hours.length - 1);
   return {
     forecasts,
-    drivers: hasDrivers && hasCurve(model) ? await driversOf(model, dataset, forecasts) : undefined,
+    drivers,
     version: models.version,
     status: models.status,
     versionAt: (horizon) => models.at[horizon].version,

@@ -26,6 +26,7 @@ export const predictJob = defineJob({
       `${checks.feature_max_minutes}`,
       '--auto-promote',
     ],
+    shards: ({ model }) => model.shards,
     schedule: '15 * * * *',
     ...HOURLY_STEP,
     secrets: ({ alerts }) => (alerts.webhook_url ? [WEBHOOK_SECRET] : []),

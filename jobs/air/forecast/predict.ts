@@ -1,75 +1,118 @@
 import type { Location } from '../../../config/location.ts';
 import { alertLevelOf } from '../../../config/location.ts';
-import { selectNewest, selectRows } from '../../../lakehouse/engines/duckdb/select-rows.ts';
-import type { Table } from '../../../lakehouse/iceberg/table.ts';
-import { AisError, UsageError } from '../../../support/errors.ts';
+import { AisError } from '../../../support/errors.ts';
 import { count } from '../../../support/text.ts';
-import { addHours, describeAge, isoSeconds, minutesSince, untilNow } from '../../../support/time.ts';
-import { servingFeatures } from '../../../tables/features.ts';
+import { describeAge, isoSeconds, minutesSince } from '../../../support/time.ts';
 import { CURVE_HOURS, perHorizon } from '../../../tables/horizons.ts';
 import { modelRuns } from '../../../tables/models.ts';
 import type { Baseline } from '../../../tables/predictions.ts';
 import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import type { FlagValues } from '../../framework/contract/flag.ts';
+import type { Failures } from '../../framework/contract/each-location.ts';
 import { logRunSummary } from '../../framework/contract/run-summary.ts';
 import { raiseAlerts } from '../alerts/episodes.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
 import { datasetFrom } from './dataset.ts';
 import { BASELINE_TITLES } from './evaluate.ts';
-import type { predictFlags } from './flags.ts';
+import { featureRowsOf, withRecentRows } from './feature-rows.ts';
+import type { PredictFlags } from './flags.ts';
 import { forecastWithModels, forecastWithoutModel } from './make-forecasts.ts';
-import { ADAPTATION_HOURS } from './model.ts';
-import { checkSchemaHash, checkTarget, loadModelSet, type ModelSet } from './model-set.ts';
-import { type Features, type Prediction, pointsOf, predictionRows } from './prediction-rows.ts';
+import { checkTarget, loadModelSet } from './model-set.ts';
+import { type Features, type Point, type Prediction, pointsOf, predictionRows } from './prediction-rows.ts';
 import { describeForecast } from './report.ts';
-import { storeCurrentCurve, storePoints } from './store-curves.ts';
+import { type CurrentCurve, currentCurveOf, storeCurrentCurves, storePoints } from './store-curves.ts';
 import { storePredictions } from './store-predictions.ts';
+import type { Run } from './stored-models.ts';
 
-type PredictFlags = FlagValues<typeof predictFlags>;
+export interface Wanted {
+  readonly location: Location;
+  /** Without one, it is forecast by the best baseline. */
+  readonly hasModel: boolean;
+}
 
-/** With `withoutModel`, it forecasts by the best baseline. */
-export async function predict(
+/** One location's forecasts, before they are stored. */
+interface Outcome extends Wanted {
+  /** Oldest first. */
+  readonly rows: readonly Prediction[];
+  readonly latest: Prediction;
+  /** One for each row. */
+  readonly curves: readonly (readonly Point[])[];
+  readonly current: CurrentCurve;
+  readonly runs: readonly Run[];
+  readonly tooOld: AisError | undefined;
+}
+
+/** Forecasts for each location, and stores them all in one commit a table. */
+export async function predictBatch(
   context: Context,
-  location: Location,
-  flags: PredictFlags,
-  withoutModel = false,
+  { wanted, flags }: { readonly wanted: readonly Wanted[]; readonly flags: PredictFlags },
+  failures: Failures,
 ): Promise<void> {
-  const { log, warehouse, config } = context;
-  const models = withoutModel ? undefined : await loadModelSet(context, location, flags.modelStatus);
+  const outcomes: Outcome[] = [];
+  const ids = wanted.map(({ location }) => location.id);
+  await withRecentRows(context, ids, async () => {
+    for (const each of wanted) {
+      await failures.attempt(context, each.location.id, async (own) => outcomes.push(await forecast(own, each, flags)));
+    }
+  });
+  const isBackfill = !!(flags.baseHour ?? chosenRange(flags));
+  const stored = flags.dryRun || outcomes.length === 0 ? undefined : await store(context, outcomes, isBackfill);
+  for (const outcome of outcomes) {
+    const { location, curves, tooOld } = outcome;
+    await failures.attempt(context, location.id, async (own) => {
+      if (stored?.current.includes(location.id) && !isBackfill) await raiseAlerts(own, location, curves.at(-1) ?? []);
+      report(own, outcome, stored?.changed.get(location.id) ?? 0, flags);
+      if (tooOld) throw tooOld;
+    });
+  }
+}
+
+async function forecast(context: Context, { location, hasModel }: Wanted, flags: PredictFlags): Promise<Outcome> {
+  const { warehouse, config } = context;
+  const models = hasModel ? await loadModelSet(context, location, flags.modelStatus) : undefined;
   const { version: featureVersion, features, schemaHash } = chosenFeatures(config);
-  const wanted = models ?? { featureVersion, features, schemaHash };
-  const [earlier, chosen] = await chosenFeatureRows(context, location, wanted, flags);
-  const tooOld = checkAge(context, location, (chosen.at(-1) as Features).base_hour, flags);
-  const all = [...earlier, ...chosen];
-  const { data_kind: dataKind } = chosen.at(-1) as Features;
+  const set = models ?? { featureVersion, features, schemaHash };
+  const { chosen, column } = await featureRowsOf(context, location, set, flags);
+  const { base_hour: lastHour, data_kind: dataKind } = chosen.at(-1) as Features;
+  const tooOld = checkAge(context, location, lastHour, flags);
   const runs = await warehouse.read(modelRuns, { location_id: location.id });
   if (models) checkTarget(models, dataKind, runs);
 
-  const hours = all.map((row) => row.base_hour);
-  const dataset = {
-    ...(await datasetFrom(context, location, wanted, hours, (name) => all.map((row) => row[name]))),
-    dataKind,
-  };
+  const hours = column('base_hour') as Date[];
+  const dataset = { ...(await datasetFrom(context, location, set, hours, column)), dataKind };
   const alertLevel = alertLevelOf(location);
   const made = models
-    ? await forecastWithModels(models, dataset, earlier.length, alertLevel)
+    ? await forecastWithModels(models, dataset, hours.length - chosen.length, alertLevel)
     : forecastWithoutModel(dataset, alertLevel);
   const rows = predictionRows(chosen, made);
   const latest = rows.at(-1) as Prediction;
   const curves = rows.map((row, index) => pointsOf(row, made.forecasts, index, alertLevel));
-  const curve = curves.at(-1) ?? [];
-  let changed = 0;
-  if (!flags.dryRun) {
-    const isBackfill = !!(flags.baseHour ?? chosenRange(flags));
-    const stored = await storePredictions(context, rows, isBackfill);
-    changed = stored.changed;
-    await storePoints(context, curves.filter((_, index) => stored.isServed(rows[index] as Prediction)).flat());
-    const isCurrent =
-      stored.isServed(latest) && (await storeCurrentCurve(context, latest, curve, dataset.surroundings, made.drivers));
-    if (isCurrent && !isBackfill) await raiseAlerts(context, location, curve);
-  }
-  if (withoutModel) {
+  const current = await currentCurveOf(context, latest, curves.at(-1) ?? [], dataset.surroundings, made.drivers);
+  return { location, hasModel, rows, latest, curves, current, runs, tooOld };
+}
+
+/** Returns how many rows changed for each location, and the locations whose latest curve is now their current one. */
+async function store(
+  context: Context,
+  outcomes: readonly Outcome[],
+  isBackfill: boolean,
+): Promise<{ changed: ReadonlyMap<string, number>; current: readonly string[] }> {
+  const { changed, isServed } = await storePredictions(
+    context,
+    outcomes.flatMap(({ rows }) => rows),
+    isBackfill,
+  );
+  const served = outcomes.flatMap(({ rows, curves }) =>
+    curves.filter((_, index) => isServed(rows[index] as Prediction)),
+  );
+  await storePoints(context, served.flat());
+  const candidates = outcomes.filter(({ latest }) => isServed(latest)).map(({ current }) => current);
+  return { changed, current: await storeCurrentCurves(context, candidates) };
+}
+
+function report({ log, print }: Context, outcome: Outcome, changed: number, { dryRun }: PredictFlags): void {
+  const { location, hasModel, rows, latest, curves, runs } = outcome;
+  if (!hasModel) {
     const title = BASELINE_TITLES[latest.baseline as Baseline];
     log.warn('baseline', `${location.id} has no production model, so its forecast is ${title}.`, {
       baseline: latest.baseline,
@@ -89,7 +132,7 @@ export async function predict(
   const what = rows.length > 1 ? `${count(rows.length, 'forecast')} up to` : 'Forecast from';
   const fields = {
     input_count: rows.length,
-    output_count: flags.dryRun ? 0 : rows.length,
+    output_count: dryRun ? 0 : rows.length,
     changed_count: changed,
     base_hour: latest.base_hour,
     ...perHorizon((horizon) => [`model_version_${horizon}h`, latest[`model_version_${horizon}h`]]),
@@ -97,14 +140,8 @@ export async function predict(
     feature_schema_hash: latest.feature_schema_hash,
     data_kind: latest.data_kind,
   };
-  logRunSummary(log, {
-    event: 'forecast',
-    message: `${what} ${isoSeconds(latest.base_hour)}`,
-    dryRun: flags.dryRun,
-    fields,
-  });
-  context.print(describeForecast(latest, curve, runs));
-  if (tooOld) throw tooOld;
+  logRunSummary(log, { event: 'forecast', message: `${what} ${isoSeconds(latest.base_hour)}`, dryRun, fields });
+  print(describeForecast(latest, curves.at(-1) ?? [], runs));
 }
 
 /** An unattended run still writes a curve that reaches into the future, and fails afterwards with the error that this returns. */
@@ -122,39 +159,4 @@ function checkAge(
   if (limit === undefined) return void log.warn('old_features', message, { base_hour, age_minutes: age });
   if (flags.autoPromote && age < 60 * CURVE_HOURS) return new AisError(message);
   throw new AisError(message);
-}
-
-/** The hours that lead up to the chosen ones, and the chosen ones, which are never none. Both come oldest first. */
-async function chosenFeatureRows(
-  context: Context,
-  location: Location,
-  models: Pick<ModelSet, 'featureVersion' | 'schemaHash'>,
-  flags: PredictFlags,
-): Promise<[Features[], Features[]]> {
-  const { baseHour } = flags;
-  const range = chosenRange(flags);
-  if (baseHour && range) throw new UsageError('Give either --base-hour or a range of dates, not both.');
-  const asked = baseHour ?? range;
-  const [table, engine] = await Promise.all([context.warehouse.load(servingFeatures), context.embedded()]);
-  const filter = { location_id: location.id, feature_version: models.featureVersion };
-  const read = (stored: Table): Promise<Features[]> =>
-    asked
-      ? selectRows(engine, stored, servingFeatures, { ...filter, base_hour: asked })
-      : selectNewest(engine, stored, servingFeatures, { ...filter, base_hour: untilNow() });
-  const rows = table ? await read(table) : [];
-  const latest = rows.at(-1);
-  if (!table || !latest) {
-    const inRange = range ? ' in that range' : '';
-    const when = baseHour ? ` at ${isoSeconds(baseHour)}` : inRange;
-    throw new AisError(
-      `There are no serving features for ${location.id}${when} with feature version ${models.featureVersion}; import measurements and run "ais build" for that version.`,
-    );
-  }
-  for (const row of rows) checkSchemaHash(models, row.schema_hash);
-  const first = (rows[0] as Features).base_hour;
-  const base_hour = { from: addHours(first, -ADAPTATION_HOURS - CURVE_HOURS), to: addHours(first, -1) };
-  return [
-    await selectRows(engine, table, servingFeatures, { ...filter, base_hour, schema_hash: models.schemaHash }),
-    rows,
-  ];
 }

@@ -2,6 +2,7 @@ import { omit } from 'es-toolkit/object/omit';
 import { selectRows } from '../../../lakehouse/engines/duckdb/select-rows.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { type NewRow, writeRows } from '../../../lakehouse/write-rows.ts';
+import { groupBy } from '../../../support/collections.ts';
 import { round } from '../../../support/text.ts';
 import { untilNow } from '../../../support/time.ts';
 import { currentCurves, type Drivers, hourlyPredictions, PAST_HOURS } from '../../../tables/curves.ts';
@@ -15,14 +16,18 @@ export async function storePoints({ warehouse, embedded }: Context, points: read
   await writeRows({ warehouse, engine: await embedded() }, hourlyPredictions, points);
 }
 
-/** Makes this the location's current curve, unless that is from a later hour. Returns whether it is the current one. */
-export async function storeCurrentCurve(
+/** A curve with the hours before it, as the API serves it. */
+export interface CurrentCurve extends Pick<Prediction, 'location_id' | 'base_hour'> {
+  readonly rows: readonly NewRow<typeof currentCurves>[];
+}
+
+export async function currentCurveOf(
   context: Context,
   prediction: Prediction,
   points: readonly Point[],
   { city }: Surroundings,
   drivers: Drivers | undefined,
-): Promise<boolean> {
+): Promise<CurrentCurve> {
   const { location_id, base_hour } = prediction;
   const path = await airPath(context, prediction);
   const common = omit(points[0] as Point, ['pm25_lower', 'pm25_upper', 'probability_alert', 'alert']);
@@ -36,18 +41,28 @@ export async function storeCurrentCurve(
       ...(age === 0 && drivers),
     };
   });
-  let isCurrent = true;
-  const rows = async (table: Table): Promise<NewRow<typeof currentCurves>[]> => {
-    const stored = await selectRows(engine, table, { ...currentCurves, time: 'horizon_hour' }, { location_id });
-    isCurrent = !stored.some((row) => row.base_hour > base_hour && row.base_hour <= untilNow().to);
-    return isCurrent ? [...past, ...points] : stored;
-  };
+  return { location_id, base_hour, rows: [...past, ...points] };
+}
+
+/** Makes each its location's current curve, unless that is from a later hour. Returns the locations for which it is. */
+export async function storeCurrentCurves(context: Context, curves: readonly CurrentCurve[]): Promise<string[]> {
+  if (curves.length === 0) return [];
+  const scope = { location_id: curves.map(({ location_id }) => location_id) };
   const engine = await context.embedded();
-  await writeRows({ warehouse: context.warehouse, engine }, currentCurves, rows, {
-    mode: 'replace',
-    scope: { location_id },
-  });
-  return isCurrent;
+  let taken: string[] = [];
+  const rows = async (table: Table): Promise<NewRow<typeof currentCurves>[]> => {
+    const all = await selectRows(engine, table, { ...currentCurves, time: 'horizon_hour' }, scope);
+    const stored = groupBy(all, ({ location_id }) => location_id);
+    taken = [];
+    return curves.flatMap(({ location_id, base_hour, rows }) => {
+      const own = stored.get(location_id) ?? [];
+      if (own.some((row) => row.base_hour > base_hour && row.base_hour <= untilNow().to)) return own;
+      taken.push(location_id);
+      return rows;
+    });
+  };
+  await writeRows({ warehouse: context.warehouse, engine }, currentCurves, rows, { mode: 'replace', scope });
+  return taken;
 }
 
 /** By age in hours, the middle of the back trajectories that the forecast's features came from. */

@@ -1,8 +1,11 @@
+import { countBy } from 'es-toolkit/array/countBy';
+import { uniq } from 'es-toolkit/array/uniq';
 import { selectRows } from '../../../lakehouse/engines/duckdb/select-rows.ts';
+import type { Row } from '../../../lakehouse/table-definition.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { count } from '../../../support/text.ts';
-import { addHours } from '../../../support/time.ts';
+import { addHours, span } from '../../../support/time.ts';
 import { HORIZONS } from '../../../tables/horizons.ts';
 import { predictions } from '../../../tables/predictions.ts';
 import type { Context } from '../../framework/contract/context.ts';
@@ -14,39 +17,52 @@ const isLive = (row: Prediction): boolean => row.created_at < addHours(row.base_
 const isSameModel = (a: Prediction, b: Prediction): boolean =>
   a.model_version === b.model_version && a.feature_version === b.feature_version;
 
-/** Writes one location's forecasts, which come oldest first. Returns how many rows changed, and which are served as they are. */
+const hourKey = (row: Prediction): string => `${row.location_id} ${row.base_hour.getTime()}`;
+
+const isUnchanged = (row: Prediction, stored: readonly Prediction[]): boolean => {
+  const compared = Object.keys(predictions.columns).filter((name) => !predictions.lineage?.includes(name));
+  const valuesOf = (each: Row): string => JSON.stringify(compared.map((name) => each[name] ?? null));
+  return stored.some((each) => valuesOf(each) === valuesOf(row));
+};
+
+/** Returns how many rows changed for each location, and which of the given ones are served as they are. */
 export async function storePredictions(
   { warehouse, embedded, log }: Context,
   rows: readonly Prediction[],
   isBackfill: boolean,
-): Promise<{ changed: number; isServed: (row: Prediction) => boolean }> {
-  const { location_id, base_hour: from } = rows[0] as Prediction;
-  const filter = { location_id, base_hour: { from, to: rows.at(-1)?.base_hour } };
+): Promise<{ changed: Map<string, number>; isServed: (row: Prediction) => boolean }> {
+  const filter = {
+    location_id: uniq(rows.map(({ location_id }) => location_id)),
+    base_hour: span(rows.map(({ base_hour }) => ({ from: base_hour, to: base_hour }))) ?? {},
+  };
   const engine = await embedded();
   let keptHours = 0;
-  let written = new Map<number, Prediction[]>();
-  const { inserted, updated } = await writeRows({ warehouse, engine }, predictions, async (table) => {
-    const byHour = groupBy(await selectRows(engine, table, predictions, filter), (row) => row.base_hour.getTime());
+  let written = new Map<string, Prediction[]>();
+  let changed = new Map<string, number>();
+  await writeRows({ warehouse, engine }, predictions, async (table) => {
+    const byHour = groupBy(await selectRows(engine, table, predictions, filter), hourKey);
     keptHours = 0;
     const changes = rows.flatMap((row) => {
-      const stored = byHour.get(row.base_hour.getTime()) ?? [];
+      const stored = byHour.get(hourKey(row)) ?? [];
       const record = stored.find((each) => each.model_status === 'production' && isLive(each));
       if (!record || !isBackfill || isLive(row) || row.model_status !== 'production') return replacing(stored, row);
       keptHours++;
       return stored.some((each) => isSameModel(each, row)) ? [] : { ...row, model_status: 'superseded', served: false };
     });
-    written = groupBy(changes, (row) => row.base_hour.getTime());
+    written = groupBy(changes, hourKey);
+    const differing = changes.filter((row) => !isUnchanged(row, byHour.get(hourKey(row)) ?? []));
+    changed = new Map(Object.entries(countBy(differing, ({ location_id }) => location_id)));
     return changes;
   });
   if (keptHours > 0) {
     const message = `The forecast that was served at the time stays in production for ${count(keptHours, 'base hour')}.`;
-    log.info('served_kept', message, { kept_count: keptHours });
+    log.info('served_kept', message, { location_id: filter.location_id.join(), kept_count: keptHours });
   }
   const isServed = (row: Prediction): boolean =>
     !!written
-      .get(row.base_hour.getTime())
+      .get(hourKey(row))
       ?.some((each) => each.model_status === 'production' && each.inference_run_id === row.inference_run_id);
-  return { changed: inserted + updated, isServed };
+  return { changed, isServed };
 }
 
 /** An hour has one forecast of each status. The one that other models made for it stays, marked `superseded`. */

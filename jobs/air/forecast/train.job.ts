@@ -1,6 +1,5 @@
 import { trainingDataset } from '../../../tables/features.ts';
 import { modelRuns } from '../../../tables/models.ts';
-import { forEachLocation } from '../../framework/contract/each-location.ts';
 import { defineJob } from '../../framework/contract/job.ts';
 import { trainFlags } from './flags.ts';
 
@@ -15,12 +14,10 @@ export const trainJob = defineJob({
   workload: {
     name: 'pm25-train',
     args: () => ['--all-locations'],
+    shards: ({ model }) => model.shards,
     dag: 'pm25_training',
     schedule: '35 2 * * 0',
     resources: { requests: { cpu: '1', memory: '2Gi' }, limits: { cpu: '3', memory: '4Gi' } },
   },
-  async run(context, flags) {
-    const { train } = await import('./train.ts');
-    await forEachLocation(context, flags, (own, location) => train(own, location, flags));
-  },
+  run: async (context, flags) => (await import('./train-all.ts')).trainAll(context, flags),
 });

@@ -29,7 +29,7 @@ type Run = Omit<Row<typeof modelRuns>, 'created_at'>;
 export async function train(context: Context, location: Location, flags: FlagValues<typeof trainFlags>): Promise<void> {
   const { config, log, warehouse } = context;
   const features = chosenFeatures(config);
-  await catchUpDataset(context, location, flags.dryRun);
+  await catchUpDataset(context, location.id, flags.dryRun);
   log.progress(`Training for ${location.name}`);
   const dataset = await loadTrainingDataset(context, location, forCurves(features));
   const { hours, splits } = dataset;

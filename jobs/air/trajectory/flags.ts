@@ -1,8 +1,4 @@
-import { integer, positive, withDefault } from '../../framework/contract/flag.ts';
+import { shardFlags } from '../../framework/contract/common-flags.ts';
 import { fileJobFlags } from '../../framework/files/flags.ts';
 
-export const runFlags = {
-  ...fileJobFlags,
-  shardCount: withDefault(positive('N', 'how many processes share the dates'), 1),
-  shardIndex: withDefault(integer('N', 'which of them this is, from 0', { env: 'JOB_COMPLETION_INDEX' }), 0),
-};
+export const runFlags = { ...fileJobFlags, ...shardFlags('dates') };

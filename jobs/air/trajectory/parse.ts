@@ -3,9 +3,8 @@ import type { Row } from '../../../lakehouse/table-definition.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { earliest, latest } from '../../../support/time.ts';
 import { trajectoryRuns } from '../../../tables/origin.ts';
-import type { Values } from '../../framework/bronze/bronze-batch.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import type { FileTask } from '../../framework/files/declaration.ts';
+import { type FileRow, type FileTask, POINTS } from '../../framework/files/declaration.ts';
 import { verifiedCopy } from '../../framework/files/raw-store.ts';
 import { readText } from '../../framework/import/csv/read-text.ts';
 import { type Point, parseTdump } from './tdump.ts';
@@ -29,38 +28,31 @@ export async function parseTasks(context: Context): Promise<FileTask[]> {
       to: latest(...times),
       async rows(_, scratch) {
         const { paths } = parseTdump(await readText(await verifiedCopy(context, uri, checksum, scratch)));
-        return own.flatMap((run) =>
-          (paths[run.traj_no - 1] ?? [])
-            .filter(({ age }) => Number.isInteger(age))
-            .map((point) => rowOf(run, point, `${location_id}/${name}`)),
-        );
+        return own
+          .map((run) => seriesOf(run, paths[run.traj_no - 1] ?? [], `${location_id}/${name}`))
+          .filter((series) => series[POINTS]?.length);
       },
     };
   });
 }
 
-function rowOf(run: Run, point: Point, output_file: string): Values {
-  const timestamp = new Date(point.time);
+/** Its points at whole hours, with the numbers that the job names. Of two at one age the later counts. */
+function seriesOf(run: Run, path: readonly Point[], output_file: string): FileRow {
+  const byAge = new Map<number, Point>();
+  for (const point of path) if (Number.isInteger(point.age)) byAge.set(point.age, point);
+  const numbers: number[] = [];
+  for (const { time, forecastHour = 0, age, latitude, longitude, height, pressure = Number.NaN } of byAge.values())
+    numbers.push(time, forecastHour, age, latitude, longitude, height, pressure);
+  const { run_id: traj_id, direction, init_time, scheduled, known_at, data_kind, traj_no } = run;
   return {
-    traj_id: run.run_id,
-    direction: run.direction,
-    init_time: run.init_time,
-    scheduled: run.scheduled,
-    known_at: run.known_at,
-    data_kind: run.data_kind,
-    traj_no: run.traj_no,
-    year: timestamp.getUTCFullYear(),
-    month: timestamp.getUTCMonth() + 1,
-    day: timestamp.getUTCDate(),
-    hour: timestamp.getUTCHours(),
-    minute: timestamp.getUTCMinutes(),
-    forecast_hour: Math.round(point.forecastHour ?? 0) % 1000,
-    age_h: point.age,
-    lat: point.latitude,
-    lon: point.longitude,
-    alt_m: point.height,
-    timestamp,
-    pressure_hpa: point.pressure ?? null,
+    traj_id,
+    direction,
+    init_time,
+    scheduled,
+    known_at,
+    data_kind,
+    traj_no,
     output_file,
+    [POINTS]: new Float64Array(numbers),
   };
 }

@@ -7,7 +7,7 @@ import { groupBy } from '../../../support/collections.ts';
 import { DAY_MS, isIn } from '../../../support/time.ts';
 import { citySilver } from '../../../tables/air-quality.ts';
 import { arlFiles, trajectoryRuns } from '../../../tables/origin.ts';
-import { chosenRange } from '../../framework/contract/common-flags.ts';
+import { chosenRange, ownShard } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { queryTable } from '../../framework/contract/query-table.ts';
@@ -55,6 +55,7 @@ export async function pendingBatches(
   const here = { location_id: location.id };
   const files = await context.warehouse.read(arlFiles, here);
   const threshold = config.hysplit.pm25_trigger_threshold;
+  const isOwn = ownShard(flags);
   const batches: Batch[] = [];
   let doneCount = 0;
   for (const direction of files.length > 0 ? (['backward', 'forward'] as const) : []) {
@@ -75,7 +76,7 @@ export async function pendingBatches(
         );
     const block = (time: number): number => Math.floor(time / DAY_MS / DAYS_A_BATCH);
     const due = dueEnsembles(config, files, hours, polluted).filter(
-      ({ time }) => isIn(new Date(time), range ?? {}) && block(time) % flags.shardCount === flags.shardIndex,
+      ({ time }) => isIn(new Date(time), range ?? {}) && isOwn(block(time)),
     );
     const pending = due.filter(({ time }) => !done.has(time));
     doneCount += due.length - pending.length;

@@ -27,6 +27,22 @@ export const trajectoryParseJob = defineFileJob({
   input: trajectoryRuns,
   output: trajectories,
   tasks: async (context) => (await import('./parse.ts')).parseTasks(context),
+  points: {
+    numbers: ['time', 'forecast', 'age', 'latitude', 'longitude', 'height', 'pressure'],
+    columns: {
+      // Without a zone, which is UTC and far quicker to take apart.
+      ...Object.fromEntries(
+        ['year', 'month', 'day', 'hour', 'minute'].map((part) => [part, `${part}(epoch_ms(CAST(time AS BIGINT)))`]),
+      ),
+      timestamp: 'timestamp_millis(time)',
+      forecast_hour: 'floor(forecast + 5e-1) % 1000',
+      age_h: 'age',
+      lat: 'latitude',
+      lon: 'longitude',
+      alt_m: 'height',
+      pressure_hpa: 'pressure',
+    },
+  },
   replaces(rows) {
     const times = uniq(rows.map((row) => row.init_time as Date));
     return {

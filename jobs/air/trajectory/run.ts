@@ -5,7 +5,6 @@ import { readTable } from '../../../lakehouse/warehouse.ts';
 import { type NewRow, writeRows } from '../../../lakehouse/write-rows.ts';
 import { mapConcurrently } from '../../../support/collections.ts';
 import { usableCores } from '../../../support/container.ts';
-import { UsageError } from '../../../support/errors.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { count } from '../../../support/text.ts';
 import { HOUR_MS, isoSeconds, span } from '../../../support/time.ts';
@@ -35,7 +34,6 @@ type RunEnsembles = (request: EnsembleRequest) => Promise<Outcome[]>;
 
 export async function runTrajectories(context: Context, flags: RunFlags): Promise<void> {
   const { config } = context;
-  if (flags.shardIndex >= flags.shardCount) throw new UsageError('--shard-index must be under --shard-count.');
   const batches: Batch[] = [];
   let doneCount = 0;
   for (const location of locationsOrAll(config, flags)) {

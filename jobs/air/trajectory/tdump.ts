@@ -43,6 +43,34 @@ function numbersIn(text: string): number[] {
   return numbers;
 }
 
+const [SPACE, MINUS, POINT, ZERO, NINE] = [0x20, 0x2d, 0x2e, 0x30, 0x39];
+/** Whole numbers of up to this many digits are exact, and so one division gives what `Number` would. */
+const MOST_DIGITS = 15;
+const POWERS_OF_TEN = Array.from({ length: MOST_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+
+/** Like `numbersIn`, several times as fast as it makes no strings. Nothing unless all are plain decimals that stand apart. */
+function plainNumbersIn(text: string): Float64Array | undefined {
+  const numbers = new Float64Array((text.length >> 1) + 1);
+  let count = 0;
+  for (let at = 0; at < text.length; at++) {
+    let code = text.charCodeAt(at);
+    if (code <= SPACE) continue;
+    const sign = code === MINUS ? -1 : 1;
+    if (sign < 0) code = text.charCodeAt(++at);
+    let whole = 0;
+    let digits = 0;
+    let pointAfter = -1;
+    for (; code > SPACE; code = text.charCodeAt(++at)) {
+      if (code === POINT && pointAfter < 0) pointAfter = digits;
+      else if (code < ZERO || code > NINE || ++digits > MOST_DIGITS) return undefined;
+      else whole = 10 * whole + code - ZERO;
+    }
+    if (digits === 0) return undefined;
+    numbers[count++] = (sign * whole) / (POWERS_OF_TEN[pointAfter < 0 ? 0 : digits - pointAfter] as number);
+  }
+  return numbers.subarray(0, count);
+}
+
 /** All three versions. Rows may wrap over lines, and paths take turns. */
 export function parseTdump(text: string): Tdump {
   const lines = text.split(/\r?\n/);
@@ -67,27 +95,30 @@ export function parseTdump(text: string): Tdump {
   });
   const [, extras, names = ''] = /^\s*(\d+)\s*(.*)/.exec(take(1).join()) ?? [];
   const width = FIXED_FIELDS + Number(extras);
-  const numbers = numbersIn(lines.slice(next).join(' '));
+  const body = lines.slice(next).join(' ');
+  const numbers = plainNumbersIn(body) ?? Float64Array.from(numbersIn(body));
   // Without a line end, only its length shows that the last number is whole.
   const [last = '', ...before] = lines.slice(next).reverse();
   if (numbers.length % width !== 0 || (last.trim() !== '' && last.length !== before[0]?.length))
     throw corruptFile('its last row is incomplete');
   const paths = starts.map((): Point[] => []);
+  const hasPressure = names.startsWith('PRESSURE') && width > FIXED_FIELDS;
   for (let at = 0; at < numbers.length; at += width) {
-    const path = numbers[at] ?? 0;
-    const time = timeOf(numbers.slice(at + 2, at + 7));
-    const [forecastHour, age = 0, latitude = 0, longitude = 0, height = 0, first] = numbers.slice(at + 7, at + width);
+    const field = (index: number): number => numbers[at + index] ?? 0;
+    const path = field(0);
+    const time = Date.UTC(fullYear(field(2)), field(3) - 1, field(4), field(5), field(6));
+    const latitude = field(9);
     const points = paths[path - 1];
     if (!points || Math.abs(latitude) > 90 || !(Math.abs(time - (starts[path - 1]?.time ?? 0)) < 1e4 * HOUR_MS))
       throw corruptFile(`row ${at / width + 1} belongs to no path`);
     points.push({
       time,
-      age,
+      age: field(8),
       latitude,
-      longitude,
-      height,
-      forecastHour,
-      pressure: names.startsWith('PRESSURE') ? first : undefined,
+      longitude: field(10),
+      height: field(11),
+      forecastHour: field(7),
+      pressure: hasPressure ? field(12) : undefined,
     });
   }
   return { sources, direction: direction.toLowerCase() as Tdump['direction'], verticalMotion, starts, paths };

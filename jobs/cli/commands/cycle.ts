@@ -1,12 +1,9 @@
-import type { Location } from '../../../config/location.ts';
 import { AisError } from '../../../support/errors.ts';
 import { predictJob } from '../../air/forecast/predict.job.ts';
 import { cassandraJobs } from '../../air/serving/cassandra.job.ts';
 import { ingestFlags, ingestJob } from '../../air/sources/ingest.job.ts';
 import { buildJob } from '../../build.job.ts';
 import { engine } from '../../framework/contract/common-flags.ts';
-import type { Context } from '../../framework/contract/context.ts';
-import { forEachLocation } from '../../framework/contract/each-location.ts';
 import { toggle } from '../../framework/contract/flag.ts';
 import { defineCommand, flagValues, runCommand } from '../../framework/contract/job.ts';
 import { tableJobFlags } from '../../framework/table-job/flags.ts';
@@ -39,9 +36,11 @@ export const cycleCommand = defineCommand({
       'build',
       runCommand(buildJob, context, { location, fullRefresh, pipeline: 'air', hourly: !fullRefresh }),
     );
+    const { predictAll } = await import('../../air/forecast/predict-all.ts');
+    const asPredict = { ...context, log: context.log.with({ job: predictJob.name }) };
     await step(
       'predict',
-      forEachLocation(context, where, (own, each) => forecast(own, each, fetchedAll)),
+      predictAll(asPredict, flagValues(predictJob, { ...where, autoPromote: true }), { fetchedAll }),
     );
     for (const job of context.config.cassandra.host ? cassandraJobs : [])
       await step(job.name, runCommand(job, context));
@@ -50,15 +49,3 @@ export const cycleCommand = defineCommand({
     if (failed.length > 0) throw new AisError(`The cycle failed at ${failed.join(', ')}; the causes are logged above.`);
   },
 });
-
-async function forecast(context: Context, location: Location, fetchedAll: boolean): Promise<void> {
-  const { autoPromote } = await import('../../air/forecast/auto-promote.ts');
-  const { predict } = await import('../../air/forecast/predict.ts');
-  const hasModel = await autoPromote(context, location, { fetchedAll });
-  await predict(
-    { ...context, log: context.log.with({ job: predictJob.name }) },
-    location,
-    flagValues(predictJob, {}),
-    !hasModel,
-  );
-}

@@ -4,7 +4,18 @@ import type { Config } from '../../../config/schema.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { UsageError } from '../../../support/errors.ts';
 import { endOfDay, type TimeRange } from '../../../support/time.ts';
-import { choice, date, type Flag, type FlagValues, integer, text, toggle, valued } from './flag.ts';
+import {
+  choice,
+  date,
+  type Flag,
+  type FlagValues,
+  integer,
+  positive,
+  text,
+  toggle,
+  valued,
+  withDefault,
+} from './flag.ts';
 
 export const location = text('ID', 'the location (default: the first configured)', {
   alias: '--location-id',
@@ -21,12 +32,37 @@ export function locationsOrAll({ locations }: Config, flags: { readonly location
 /** For jobs that work on one location unless told otherwise. */
 export const locationFlags = {
   location,
-  allLocations: toggle('every configured location, one after another, unless --location names one'),
+  allLocations: toggle('every configured location, unless --location names one'),
 };
 
 export function chosenLocations(config: Config, flags: FlagValues<typeof locationFlags>): readonly Location[] {
   return flags.allLocations && !flags.location ? config.locations : [currentLocation(config)];
 }
+
+/** For a job whose work several processes share, as the pods of an Indexed Job do. */
+export function shardFlags(what: string): Record<'shardCount' | 'shardIndex', Flag<number>> {
+  return {
+    shardCount: withDefault(positive('N', `how many processes share the ${what}`), 1),
+    shardIndex: withDefault(integer('N', 'which of them this is, from 0', { env: 'JOB_COMPLETION_INDEX' }), 0),
+  };
+}
+
+/** Tells whether the item with a number is this process's. */
+export function ownShard({
+  shardCount,
+  shardIndex,
+}: FlagValues<ReturnType<typeof shardFlags>>): (item: number) => boolean {
+  // An Indexed Job of the user's own sets the index too, and may share the work in its own way.
+  if (shardCount === 1) return () => true;
+  if (shardIndex >= shardCount) throw new UsageError('--shard-index must be under --shard-count.');
+  return (item) => item % shardCount === shardIndex;
+}
+
+/** For jobs that share many locations over pods, and over workers within each. */
+export const sharingFlags = {
+  ...shardFlags('locations'),
+  workers: positive('N', 'how many worker processes share them here (default: one a core, as far as memory allows)'),
+};
 
 export const rangeFlags = {
   startDate: date('the first day, in UTC'),

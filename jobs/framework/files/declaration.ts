@@ -5,6 +5,18 @@ import type { Period } from '../../../support/time.ts';
 import type { Values } from '../bronze/bronze-batch.ts';
 import type { Context } from '../contract/context.ts';
 
+export const POINTS = Symbol('points');
+
+/** In a job with `points`, a row stands for a series, and has the numbers of one point after another. NaN is null. */
+export type FileRow = Values & { readonly [POINTS]?: Float64Array };
+
+export interface Points {
+  /** The names of a point's numbers. */
+  readonly numbers: readonly string[];
+  /** The output's columns that differ within a series, as SQL over those numbers. */
+  readonly columns: Readonly<Record<string, string>>;
+}
+
 /** The work on one stored file. */
 export interface FileTask extends Period {
   readonly locationId: string;
@@ -14,7 +26,7 @@ export interface FileTask extends Period {
   /** It is done again when this changes. */
   readonly version: string;
   /** Throws `BadFile` when the file is at fault. */
-  rows(location: Location, scratch: string): Promise<Values[]>;
+  rows(location: Location, scratch: string): Promise<FileRow[]>;
 }
 
 export interface FileJobDeclaration {
@@ -25,6 +37,8 @@ export interface FileJobDeclaration {
   readonly input: TableDefinition;
   readonly output: TableDefinition;
   tasks(context: Context): Promise<FileTask[]>;
+  /** For files of long series, so that what their points share is handled once. */
+  readonly points?: Points;
   /** The stored rows that these take the place of. Without it they are merged in. */
   replaces?(rows: readonly Values[]): Filter;
 }

@@ -1,5 +1,7 @@
 import { posix } from 'node:path';
+import { sumBy } from 'es-toolkit/math/sumBy';
 import { currentLocation } from '../../../config/plain.ts';
+import type { WriteOptions } from '../../../lakehouse/write.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { count } from '../../../support/text.ts';
@@ -9,10 +11,11 @@ import { BronzeBatch } from '../bronze/bronze-batch.ts';
 import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
 import { BadFile, MissingRawFile } from './bad-file.ts';
-import type { FileJobDeclaration, FileTask } from './declaration.ts';
+import { type FileJobDeclaration, type FileRow, type FileTask, POINTS } from './declaration.ts';
 import type { FileJobFlags } from './flags.ts';
 import { withScratch } from './raw-store.ts';
 import { runBatches } from './run-batches.ts';
+import { writeSeries } from './write-series.ts';
 
 const ROWS_A_COMMIT = 200_000;
 
@@ -37,17 +40,22 @@ export async function runFileJob(job: FileJobDeclaration, context: Context, flag
       if (uncommitted.rowCount < ROWS_A_COMMIT && task !== tasks.at(-1))
         return { errors, counts: { error_count: errors.length } };
       const { batch, rowCount } = uncommitted;
+      const output_count = rowsIn(job, batch.tables[0]?.[1] ?? []);
       if (!flags.dryRun) await commit(uncommitted, job, context);
       uncommitted = nothingRead();
       return {
         errors,
-        counts: { error_count: errors.length, output_count: batch.size, duplicate_count: rowCount - batch.size },
+        counts: { error_count: errors.length, output_count, duplicate_count: rowCount - output_count },
       };
     },
     describe: ({ output_count, error_count }) =>
       `${count(output_count, 'row')} from ${count(tasks.length - error_count, 'file')}`,
     describeErrors: (errors) => errors.join('\n'),
   });
+}
+
+function rowsIn({ points }: FileJobDeclaration, rows: readonly FileRow[]): number {
+  return points ? sumBy(rows, (row) => row[POINTS]?.length ?? 0) / points.numbers.length : rows.length;
 }
 
 /** The files that have been read since the last commit. */
@@ -73,7 +81,7 @@ async function readInto(
     const rows = await withScratch((scratch) => task.rows(location, scratch));
     const common = { location_id: task.locationId, spark_processed_at: new Date() };
     for (const row of rows) uncommitted.batch.add(job.output, Object.assign(row, common));
-    uncommitted.rowCount += rows.length;
+    uncommitted.rowCount += rowsIn(job, rows);
     uncommitted.done.push({ task, error: null });
     return [];
   } catch (error) {
@@ -86,10 +94,12 @@ async function readInto(
 /** The rows come first, so that a crash between the two commits only repeats work. */
 async function commit({ batch, done }: Uncommitted, job: FileJobDeclaration, context: Context): Promise<void> {
   const rows = batch.tables[0]?.[1] ?? [];
-  await batch.write(
-    context,
-    job.replaces && rows.length > 0 ? { mode: 'replace', scope: job.replaces(rows) } : undefined,
-  );
+  const options: WriteOptions =
+    job.replaces && rows.length > 0
+      ? { mode: 'replace', scope: job.replaces(rows) }
+      : { mode: 'merge', keepValues: true };
+  if (job.points && rows.length > 0) await writeSeries(context, job.output, job.points, rows, options);
+  else await batch.write(context, options);
   const entries = done.map(({ task, error }) => ({
     job: job.name,
     ...ledgerKey(task),

@@ -24,6 +24,7 @@ export interface LoadOptions {
   /** As the user knows it. */
   readonly path: string;
   readonly name: string;
+  readonly locationId: string;
   readonly dataKind: DataKind;
   /** Duplicates are set aside with their text. Staging that is slow, and a file in order of time has none. */
   readonly stagesLines: boolean;
@@ -45,12 +46,12 @@ export class FileLoad {
   private readonly stagesLines: boolean;
   private readonly overlapped = new Set<number>();
 
-  constructor(staging: Staging, { path, name, dataKind, stagesLines }: LoadOptions) {
+  constructor(staging: Staging, { path, name, locationId, dataKind, stagesLines }: LoadOptions) {
     this.stagesLines = stagesLines;
     this.staging = staging;
     this.path = path;
     this.dataKind = dataKind;
-    this.origin = staging.startFile(name);
+    this.origin = staging.startFile(name, locationId);
   }
 
   describe(
@@ -91,7 +92,7 @@ export class FileLoad {
     if (this.overlapped.has(file)) return;
     this.overlapped.add(file);
     const other = this.staging.origins[file];
-    if (other?.source !== this.origin.source) return;
+    if (other?.source !== this.origin.source || other.location_id !== this.origin.location_id) return;
     const remedy =
       'if it is another station, give each its own --station-id, or a line "Station: NAME" above its header';
     const message = `it has the same station and times as ${other.source_file}, whose values it replaces; ${remedy}`;

@@ -50,6 +50,7 @@ function repeatable<T>(placeholder: string, description: string, parse: (text: s
 
 export const importFlags = {
   location,
+  allLocations: toggle('each file belongs to the location whose id is its name or that of a folder above it'),
   timezone: valued('TZ', "the zone of times without an offset (default: the location's)", zoneName),
   hourEnding: toggle('stamps end their hour, so 01:00 is the hour from midnight'),
   column: repeatable('NAME=HEADER', 'which column is time, pm25, station_id and so on', namedColumn),

@@ -23,7 +23,7 @@ export interface TableJobDeclaration {
   readonly output: TableDefinition;
   /** Gives the output's columns by name, except lineage ones. The runner casts them and cuts the rows to the range. */
   select(config: Config): string;
-  /** Further relations for the SELECT, which take more than one statement to compute from the inputs. */
+  /** Further relations for the SELECT, computed beforehand from the inputs: in many statements, or once for all slices. */
   readonly iterated?: Readonly<
     Record<string, (engine: Engine, inputs: Readonly<Record<string, string>>) => Promise<Staged>>
   >;

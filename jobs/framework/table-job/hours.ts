@@ -25,6 +25,26 @@ export function shifted(value: string, hours: number): string {
   return `CASE WHEN ${first('epoch_hour')} = epoch_hour - ${-hours} THEN ${first(value)} END`;
 }
 
+/**
+ * Empty rows for the hours that `series` lacks, as `location_id` and `epoch_hour`. A gap gets `mostHours` of them at most.
+ */
+export function missingHours(series: string, mostHours: number): string {
+  return `(
+    SELECT location_id, explode(sequence(epoch_hour + 1, least(next_hour - 1, epoch_hour + ${mostHours}))) AS epoch_hour
+    FROM (
+      SELECT location_id, epoch_hour, lead(epoch_hour) OVER (PARTITION BY location_id ORDER BY epoch_hour) AS next_hour FROM ${series}
+    ) AS neighbours WHERE next_hour > epoch_hour + 1
+  )`;
+}
+
+/** The same windows for a series that has its `missingHours`. Counting rows is three times as fast as searching for hours. */
+export function countingRows(sql: string): string {
+  return sql.replaceAll(
+    '(PARTITION BY location_id ORDER BY epoch_hour RANGE ',
+    '(PARTITION BY location_id ORDER BY epoch_hour ROWS ',
+  );
+}
+
 /** When a source's row for an hour may be used. */
 export interface Availability {
   /** How long after its own hour the source publishes a row. */

@@ -7,13 +7,14 @@ import { cast, selectList } from '../../../lakehouse/sql.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { checkRows, describeWrite, type WriteResult, writeTable } from '../../../lakehouse/write.ts';
 import { count } from '../../../support/text.ts';
-import { type TimeRange, widen } from '../../../support/time.ts';
+import { widen } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
 import { logRunSummary } from '../contract/run-summary.ts';
 import type { TableJobDeclaration } from './declaration.ts';
 import type { TableJobFlags } from './flags.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
 import { type Plan, planRun } from './plan.ts';
+import { type Part, rowsWithin, slicesOf } from './slices.ts';
 import { locationsSql, resultSql } from './statement.ts';
 
 type Outcome = Measures & Partial<WriteResult>;
@@ -53,26 +54,30 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
   const { output } = job;
   const { target, properties } = plan;
   const engine = await context.engine();
-  const within = ({ columns, time }: TableDefinition, times: TimeRange): Filter => ({
-    ...('location_id' in columns && plan.locationIds && { location_id: plan.locationIds }),
-    ...(time && { [time]: times }),
-  });
+  const scan = async (part: Part): Promise<Record<string, string>> => {
+    const relations: Record<string, string> = {};
+    for (const { alias, table, stored, lookBackHours = 0, lookAheadHours = 0 } of plan.inputs) {
+      const needed = rowsWithin(table, part, widen(part.read, lookBackHours, lookAheadHours));
+      relations[alias] = stored ? await engine.scan(stored, needed) : emptyRelation(table);
+    }
+    return relations;
+  };
+  const scopeOf = (part: Part): Filter => ({ ...rowsWithin(output, part, part.written), ...job.variant?.(config) });
 
-  const inputs: Record<string, string> = {};
-  for (const { alias, table, stored, lookBackHours = 0, lookAheadHours = 0 } of plan.inputs) {
-    const needed = within(table, widen(plan.read, lookBackHours, lookAheadHours));
-    inputs[alias] = stored ? await engine.scan(stored, needed) : emptyRelation(table);
-  }
-  const scope = { ...within(output, plan.written), ...job.variant?.(config) };
-  const relations: Record<string, string> = { ...inputs, locations: locationsSql(plan.locations) };
+  const inputs = await scan(plan);
+  const shared: Record<string, string> = { locations: locationsSql(plan.locations) };
   const materialized: Staged[] = [];
   for (const [alias, compute] of Object.entries(job.iterated ?? {})) {
     materialized.push(await compute(engine, inputs));
-    relations[alias] = `(SELECT * FROM ${materialized.at(-1)?.relation})`;
+    shared[alias] = `(SELECT * FROM ${materialized.at(-1)?.relation})`;
   }
-  const computed = engine.materialize(resultSql(job, config, relations, scope, { id: runId, at: new Date() }));
+  const run = { id: runId, at: new Date() };
+  const queries: string[] = [];
+  for (const part of await slicesOf(job, plan, engine.cellsAtOnce)) {
+    queries.push(resultSql(job, config, { ...(await scan(part)), ...shared }, scopeOf(part), run));
+  }
   return withStaged(
-    computed.finally(async () => {
+    engine.materialize(...queries).finally(async () => {
       for (const { release } of materialized) await release();
     }),
     async (result) => {
@@ -84,7 +89,7 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
       }
       const options = plan.merges
         ? ({ mode: 'merge', properties } as const)
-        : ({ mode: 'replace', scope, properties } as const);
+        : ({ mode: 'replace', scope: scopeOf(plan), properties } as const);
       return { ...measures, ...(await writeTable(engine, { definition: output, table: target }, result, options)) };
     },
   );

@@ -81,7 +81,7 @@ async function maintainTable(context: Context, table: Table, isShortLived: boole
 
 /** Returns how many files it replaced, or would. */
 async function compact({ engine }: Context, table: Table, dryRun: boolean): Promise<number> {
-  const candidates = await filesToCompact(table);
+  const candidates = (await filesToCompact(table)).flat();
   // Spark takes seconds to find that there is nothing to compact.
   if (dryRun || candidates.length === 0) return candidates.length;
   return retryOnConflict(async () => (await engine()).compact(await table.reload()));

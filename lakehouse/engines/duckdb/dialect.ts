@@ -12,5 +12,7 @@ export const SPARK_DIALECT = `
   CREATE MACRO from_utc_timestamp(instant, zone) AS timezone(zone, instant);
   CREATE MACRO collect_set(item) AS list(DISTINCT item);
   CREATE MACRO array_join(items, separator) AS array_to_string(items, separator);
+  CREATE MACRO sequence(first, last) AS generate_series(first, last);
+  CREATE MACRO explode(items) AS unnest(items);
   CREATE MACRO weekday(wall_time) AS isodow(wall_time) - 1;
 `;

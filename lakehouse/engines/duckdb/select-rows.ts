@@ -4,21 +4,39 @@ import { addDays, addHours, latest, type TimeRange } from '../../../support/time
 import type { Filter } from '../../filter.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { identifier, selectList } from '../../sql.ts';
-import type { Row, TableDefinition } from '../../table-definition.ts';
+import type { Row, TableDefinition, Value } from '../../table-definition.ts';
 import type { DuckDbEngine } from './engine.ts';
 
 /** The matching rows, oldest first. A column that the table does not have yet is null. */
 export async function selectRows<T extends TableDefinition>(
   engine: DuckDbEngine,
   table: Table,
-  { columns, time = '' }: T,
+  definition: T,
   filter: Filter,
 ): Promise<Row<T>[]> {
-  const values = mapValues(columns, (_, name) =>
-    table.fields.some((field) => field.name === name) ? identifier(name) : 'NULL',
-  );
+  return engine.query(await selectSql(engine, table, definition, filter));
+}
+
+/** The same rows by column, which is lighter when they are many. */
+export async function selectColumns(
+  engine: DuckDbEngine,
+  table: Table,
+  definition: TableDefinition,
+  filter: Filter,
+): Promise<(name: string) => (Value | null)[]> {
+  return engine.columns(await selectSql(engine, table, definition, filter));
+}
+
+async function selectSql(
+  engine: DuckDbEngine,
+  table: Table,
+  { columns, time = '' }: TableDefinition,
+  filter: Filter,
+): Promise<string> {
+  const stored = new Set(table.fields.map(({ name }) => name));
+  const values = mapValues(columns, (_, name) => (stored.has(name) ? identifier(name) : 'NULL'));
   const rows = await engine.scan(table, filter, [...Object.keys(columns), time]);
-  return engine.query(`SELECT ${selectList(values)} FROM ${rows} ORDER BY ${identifier(time)}`);
+  return `SELECT ${selectList(values)} FROM ${rows} ORDER BY ${identifier(time)}`;
 }
 
 /**

@@ -12,7 +12,9 @@ export function quoted(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
-const MEGABYTES_A_CORE = 600;
+const USUAL_MEGABYTES = 1000;
+/** What a thread needs for its own buffers, in a table of 200 columns. */
+const MEGABYTES_A_CORE = 250;
 const LEAST_MEGABYTES = 100;
 
 /** DuckDB's own default takes 80% of the machine, which leaves a pod no room for Node. */
@@ -26,30 +28,33 @@ const isOutOfMemory = (error: unknown): boolean => messageOf(error).includes('Ou
 export class DuckDbSession {
   readonly connection: DuckDBConnection;
   readonly scratch: string;
+  /** Past these it spills to disk. */
+  readonly megabytes: number;
   private readonly instance: DuckDBInstance;
   private names = 0;
   /** Megabytes for a statement that cannot spill enough, until they are taken. */
   private reserve: number | undefined;
 
-  private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: string) {
+  private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: string, megabytes: number) {
+    this.megabytes = megabytes;
     this.instance = instance;
     this.connection = connection;
     this.scratch = scratch;
   }
 
-  /** Past `megabytes` it spills to disk. Without them it starts small, and takes more only when it must. */
+  /** Without `megabytes`, a statement that can neither be sliced nor spill may take more than the usual. */
   static async open(megabytes?: number): Promise<DuckDbSession> {
     const cores = usableCores();
-    const usual = Math.min(mostMegabytes(), MEGABYTES_A_CORE * Math.max(2, cores));
+    const limit = megabytes ?? Math.min(mostMegabytes(), Math.max(USUAL_MEGABYTES, MEGABYTES_A_CORE * cores));
     const scratch = await mkdtemp(join(tmpdir(), 'ais-'));
     const instance = await duckdb.DuckDBInstance.create(':memory:', {
       temp_directory: join(scratch, 'spill'),
-      memory_limit: `${megabytes ?? usual}MB`,
+      memory_limit: `${limit}MB`,
       threads: String(cores),
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
     });
-    const session = new DuckDbSession(instance, await instance.connect(), scratch);
+    const session = new DuckDbSession(instance, await instance.connect(), scratch, limit);
     session.reserve = megabytes ? undefined : mostMegabytes();
     await session.run(SPARK_DIALECT);
     return session;

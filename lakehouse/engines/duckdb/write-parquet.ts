@@ -11,6 +11,11 @@ import type { Table } from '../../iceberg/table.ts';
 import { columnList, identifier } from '../../sql.ts';
 import { type DuckDbSession, quoted } from './session.ts';
 
+const WIDE_TABLE_COLUMNS = 50;
+const NARROW_LAYOUT = 'COMPRESSION zstd, COMPRESSION_LEVEL 1';
+/** Zstandard is slow to start on each of many short columns, and a writer holds a whole row group in memory. */
+const WIDE_LAYOUT = 'COMPRESSION snappy, ROW_GROUP_SIZE 16384';
+
 type Pairs<T> = readonly { readonly key: string; readonly value: T }[];
 
 /** A row of `COPY ... (RETURN_STATS)`. */
@@ -54,12 +59,13 @@ export async function writeParquet(
 ): Promise<WrittenFile[]> {
   const partitions = writablePartitions(table.metadata);
   const fieldIds = table.fields.map(({ name, id }) => `${quoted(name)}: ${id}`).join(', ');
+  const layout = table.fields.length < WIDE_TABLE_COLUMNS ? NARROW_LAYOUT : WIDE_LAYOUT;
   const copied = await session.run(`
     COPY (
       SELECT *, hex(${partitionKeySql(partitions)}) AS _partition FROM (${sql})
       ${sortBy.length > 0 ? `ORDER BY ${columnList(sortBy)}` : ''}
     ) TO ${quoted(join(session.scratch, session.newName()))}
-    (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, WRITE_BLOOM_FILTER false,
+    (FORMAT parquet, ${layout}, WRITE_BLOOM_FILTER false,
       PARTITION_BY (_partition), OVERWRITE, FIELD_IDS {${fieldIds}}, RETURN_STATS)`);
   return mapConcurrently(copied.getRowObjectsJS() as unknown as CopiedFile[], async (file) => {
     const values: PartitionValue[] = JSON.parse(Buffer.from(file.partition_keys?.[0]?.value ?? '', 'hex').toString());
@@ -82,8 +88,6 @@ export async function writeParquet(
 }
 
 /** No filter asks for a feature's value, and its metrics would be most of a wide table's manifests. */
-const WIDE_TABLE_COLUMNS = 50;
-
 function columnMetrics(all: readonly Field[], file: CopiedFile): Partial<DataFile> {
   const fields = all.length < WIDE_TABLE_COLUMNS ? all : all.filter(({ type }) => type !== 'double');
   const byColumn = new Map(file.column_statistics.map(({ key, value }) => [key, value]));

@@ -11,6 +11,8 @@ import { catalogSecretSettings, catalogSettings, SQL_SETTINGS } from './settings
 
 /** Runs everything inside Spark. Only counts and other summaries come back. */
 export class SparkEngine implements Engine {
+  /** Spark shares out and spills its work by itself. */
+  readonly cellsAtOnce = Number.POSITIVE_INFINITY;
   private readonly client: SparkClient;
   private readonly catalog: string;
   private names = 0;
@@ -60,7 +62,8 @@ export class SparkEngine implements Engine {
     return (await this.client.sql(sql)) as T[];
   }
 
-  async materialize(sql: string): Promise<Staged> {
+  async materialize(...queries: readonly string[]): Promise<Staged> {
+    const sql = queries.length > 1 ? queries.map((query) => `(${query})`).join(' UNION ALL ') : queries.join();
     const relation = `ais_${++this.names}`;
     const free = await this.client.checkpoint(relation, sql);
     // Closing the session frees it too, and an error here would hide an earlier one.

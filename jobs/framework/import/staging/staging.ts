@@ -1,17 +1,14 @@
 import { join } from 'node:path';
 import type { DuckDbEngine } from '../../../../lakehouse/engines/duckdb/engine.ts';
+import { Spool } from '../../../../lakehouse/engines/duckdb/spool.ts';
 import type { Columns, TableDefinition } from '../../../../lakehouse/table-definition.ts';
 import type { BronzeRow } from '../../bronze/bronze-batch.ts';
 import { SeriesRanges } from './series-ranges.ts';
-import { Spool } from './spool.ts';
-
-export interface Run {
-  readonly location_id: string;
-  readonly run_id: string;
-}
 
 /** The file that rows come from. */
-export interface Origin extends Run {
+export interface Origin {
+  readonly location_id: string;
+  readonly run_id: string;
   /** Its place among the import's files. */
   readonly _file: number;
   readonly source_file: string;
@@ -36,13 +33,13 @@ export class Staging {
   readonly lines: Spool;
   readonly ranges = new SeriesRanges();
   private readonly folder: string;
-  private readonly run: Run;
+  readonly runId: string;
   private readonly byTable = new Map<TableDefinition, { spool: Spool; names: readonly string[] }>();
   readonly origins: Origin[] = [];
   private reading = 0;
 
-  constructor(folder: string, run: Run) {
-    this.run = run;
+  constructor(folder: string, runId: string) {
+    this.runId = runId;
     this.folder = folder;
     this.lines = new Spool(join(folder, 'lines.csv'), {
       _reading: 'long',
@@ -63,9 +60,10 @@ export class Staging {
     return engine.stageRows({ _file: 'int', ...SHARED_COLUMNS }, this.origins, use);
   }
 
-  startFile(source_file: string): Origin {
+  startFile(source_file: string, location_id: string): Origin {
     for (const spool of this.spools) spool.mark();
-    const origin = { ...this.run, _file: this.origins.length, source_file, ingested_at: new Date(), source: '' };
+    const _file = this.origins.length;
+    const origin = { location_id, run_id: this.runId, _file, source_file, ingested_at: new Date(), source: '' };
     this.origins.push(origin);
     return origin;
   }

@@ -1,4 +1,5 @@
 import type { DuckDbEngine } from '../../../../lakehouse/engines/duckdb/engine.ts';
+import type { Spool } from '../../../../lakehouse/engines/duckdb/spool.ts';
 import { retryOnConflict } from '../../../../lakehouse/iceberg/catalog.ts';
 import { columnList, identifier, literal } from '../../../../lakehouse/sql.ts';
 import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
@@ -6,7 +7,6 @@ import { type WriteResult, writeTable } from '../../../../lakehouse/write.ts';
 import { percent } from '../../../../support/text.ts';
 import type { Context } from '../../contract/context.ts';
 import { mergeRowsSql } from './merge-rows.ts';
-import type { Spool } from './spool.ts';
 import { SHARED_COLUMNS } from './staging.ts';
 
 /** This bounds the memory that a write takes. */

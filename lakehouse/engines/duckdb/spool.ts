@@ -1,8 +1,8 @@
 import { appendFileSync, truncateSync } from 'node:fs';
-import { globFor } from '../../../../lakehouse/engines/duckdb/data-files.ts';
-import { quoted } from '../../../../lakehouse/engines/duckdb/session.ts';
-import { cast, identifier, selectList, sqlType } from '../../../../lakehouse/sql.ts';
-import { type Columns, dataTypeOf, type Value } from '../../../../lakehouse/table-definition.ts';
+import { cast, identifier, selectList, sqlType } from '../../sql.ts';
+import { type Columns, type ColumnType, dataTypeOf, type Value } from '../../table-definition.ts';
+import { globFor } from './data-files.ts';
+import { quoted } from './session.ts';
 
 const BUFFER_BYTES = 256 << 10;
 const COMMA = 0x2c;
@@ -12,6 +12,11 @@ const ZERO = 0x30;
 const POWERS_OF_TEN = Array.from({ length: 10 }, (_, power) => 10 ** power);
 /** More than any number takes. */
 const NUMBER_BYTES = 32;
+
+/** DuckDB needs a buffer that holds the longest row, and takes one for each thread. */
+const LEAST_READ_BYTES = 2 << 20;
+
+const isTime = (type: ColumnType): boolean => ['timestamp', 'date'].includes(dataTypeOf(type));
 
 /**
  * Rows on their way to DuckDB, in a scratch CSV file. A time may be given as milliseconds. Cells are written straight
@@ -24,6 +29,8 @@ export class Spool {
   private buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private length = 0;
   private bytes = 0;
+  private rowStart = 0;
+  private longestRow = 0;
   private marked = { bytes: 0, count: 0 };
 
   constructor(path: string, columns: Columns) {
@@ -36,7 +43,7 @@ export class Spool {
     if (typeof value === 'string') this.text(value);
     else {
       this.makeRoom(NUMBER_BYTES);
-      if (value !== null && value !== undefined) this.number(Number(value));
+      if (value !== null && value !== undefined) this.number(value instanceof Date ? value.getTime() : Number(value));
     }
     this.buffer[this.length++] = COMMA;
     return this;
@@ -45,6 +52,21 @@ export class Spool {
   endRow(): void {
     this.buffer[this.length - 1] = NEWLINE;
     this.count++;
+    const end = this.bytes + this.length;
+    this.longestRow = Math.max(this.longestRow, end - this.rowStart);
+    this.rowStart = end;
+  }
+
+  /** From their properties by the columns' names. A time may also be ISO 8601 text. */
+  addRows(rows: readonly object[]): void {
+    const columns = Object.entries(this.columns).map(([name, type]) => ({ name, time: isTime(type) }));
+    for (const row of rows as readonly Record<string, Value | null | undefined>[]) {
+      for (const { name, time } of columns) {
+        const value = row[name];
+        this.cell(time && typeof value === 'string' ? Date.parse(value) : value);
+      }
+      this.endRow();
+    }
   }
 
   mark(): void {
@@ -56,6 +78,7 @@ export class Spool {
   rollBack(): void {
     this.flush();
     this.bytes = this.marked.bytes;
+    this.rowStart = this.bytes;
     this.count = this.marked.count;
     truncateSync(this.path, this.bytes);
   }
@@ -63,17 +86,20 @@ export class Spool {
   relation(): string {
     this.flush();
     const columns = Object.entries(this.columns).map(([name, type]) => {
-      const isTime = ['timestamp', 'date'].includes(dataTypeOf(type));
-      const value = isTime ? cast(`timestamp_millis(${identifier(name)})`, type) : identifier(name);
-      return { name, value, stored: `${quoted(name)}: '${isTime ? 'BIGINT' : sqlType(type)}'` };
+      const value = isTime(type) ? cast(`timestamp_millis(${identifier(name)})`, type) : identifier(name);
+      return { name, value, stored: `${quoted(name)}: '${isTime(type) ? 'BIGINT' : sqlType(type)}'` };
     });
+    const readBytes = Math.max(LEAST_READ_BYTES, 2 * this.longestRow);
     return `(
       SELECT ${selectList(Object.fromEntries(columns.map(({ name, value }) => [name, value])))}
       FROM read_csv(${quoted(globFor(this.path))}, columns = {${columns.map(({ stored }) => stored)}}, auto_detect = false,
-        header = false, quote = '"', escape = '"', new_line = '\\n', allow_quoted_nulls = false, buffer_size = ${2 << 20}))`;
+        header = false, quote = '"', escape = '"', new_line = '\\n', allow_quoted_nulls = false,
+        buffer_size = ${readBytes}, max_line_size = ${readBytes}))`;
   }
 
+  /** What is not finite is null. */
   private number(value: number): void {
+    if (!Number.isFinite(value)) return;
     if (value >= 0 && Number.isSafeInteger(value)) {
       const billions = Math.floor(value / 1e9);
       if (billions > 0) this.digits(billions, 1);

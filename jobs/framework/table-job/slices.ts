@@ -1,0 +1,58 @@
+// A long range is computed in slices, so that memory does not grow with the history or with the number of locations.
+import { chunk } from 'es-toolkit/array/chunk';
+import { maxBy } from 'es-toolkit/array/maxBy';
+import { sumBy } from 'es-toolkit/math/sumBy';
+import type { Filter } from '../../../lakehouse/filter.ts';
+import { fileLoads, type Load, monthSlices, timesOf } from '../../../lakehouse/slices.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
+import type { TimeRange } from '../../../support/time.ts';
+import type { TableJobDeclaration } from './declaration.ts';
+import type { Plan } from './plan.ts';
+
+/** What one statement reads and writes. */
+export type Part = Pick<Plan, 'read' | 'written' | 'locationIds'>;
+
+export function rowsWithin({ columns, time }: TableDefinition, { locationIds }: Part, times: TimeRange): Filter {
+  return {
+    ...('location_id' in columns && locationIds && { location_id: locationIds }),
+    ...(time && { [time]: times }),
+  };
+}
+
+/** Runs of months, and groups of locations within a month that is too large by itself. */
+export async function slicesOf(job: TableJobDeclaration, plan: Plan, mostCells: number): Promise<Part[]> {
+  if (!isSliceable(job)) return [plan];
+  const { read, written, locationIds } = plan;
+  return monthSlices(await loadsOf(job, plan), mostCells).flatMap((slice) => {
+    const { from = written.from, to = written.to } = timesOf(slice);
+    const part = { read: job.wholeHistory ? read : { from, to }, written: { from, to }, locationIds };
+    if (!locationIds || !('location_id' in job.output.columns) || slice.cells <= mostCells) return part;
+    const size = Math.ceil(locationIds.length / Math.ceil(slice.cells / mostCells));
+    return chunk(locationIds.toSorted(), size).map((ids) => ({ ...part, locationIds: ids }));
+  });
+}
+
+/**
+ * A key without the time could come up in two slices. A job that reads all history would do so for each, unless it is a
+ * dataset, which picks rows of its input.
+ */
+function isSliceable({ output, wholeHistory, rangeIsSample }: TableJobDeclaration): boolean {
+  return output.key.includes(output.time ?? '') && (!wholeHistory || !!rangeIsSample);
+}
+
+/** Those of the largest input, as far as they lie in the range. */
+async function loadsOf({ output }: TableJobDeclaration, plan: Plan): Promise<Load[]> {
+  const { from, to } = plan.written;
+  const byInput: Load[][] = [];
+  for (const { table, stored } of plan.inputs) {
+    if (!stored || !table.time) continue;
+    const width = Math.max(Object.keys(table.columns).length, Object.keys(output.columns).length);
+    const loads = fileLoads(stored, await stored.files(rowsWithin(table, plan, plan.read)), table.time, width);
+    byInput.push(
+      loads
+        .filter(({ time }) => !(from && time < from))
+        .map((load) => (to && load.time > to ? { ...load, time: to } : load)),
+    );
+  }
+  return maxBy(byInput, (loads) => sumBy(loads, ({ cells }) => cells)) ?? [];
+}
