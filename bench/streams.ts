@@ -4,22 +4,12 @@ import { messageFor } from '../api/payments/ingest.ts';
 import { parseConfig } from '../config/load.ts';
 import { generatePayments } from '../jobs/payments/generate.ts';
 import { type OutgoingMessage, Publisher } from '../lakehouse/kafka/publisher.ts';
-import { textTable } from '../support/text.ts';
 import { startCassandra, startKafka } from './brokers.ts';
-import { AIS, type Benchmark, measureNode, measureScript, queryNumber } from './measure.ts';
+import { AIS, type Benchmark, type Cost, comparisonTable, measureNode, queryNumber } from './measure.ts';
+import { buildRelease, RELEASE } from './release.ts';
 
-const SIZES = [300_000, 3_000_000];
+const MESSAGES = 1_000_000;
 const EVENTS_A_SECOND = 1000;
-
-/** kafkajs alone, doing nothing with the messages. */
-const BASELINE = `
-  import kafkajs from 'kafkajs';
-  const [broker, topic, total] = process.argv.slice(1);
-  const consumer = new kafkajs.Kafka({ brokers: [broker], logLevel: 0 }).consumer({ groupId: 'bare-' + topic });
-  await consumer.connect();
-  await consumer.subscribe({ topic, fromBeginning: true });
-  let left = Number(total);
-  await consumer.run({ eachBatch: async ({ batch }) => (left -= batch.messages.length) > 0 || process.exit() });`;
 
 interface Stream {
   readonly job: string;
@@ -58,32 +48,31 @@ function benchmarkOf(name: string, stream: Stream, usesCassandra: boolean): Benc
   return {
     name,
     async run(folder) {
+      const release = await buildRelease(join(folder, 'release'));
       const kafka = await startKafka(join(folder, 'kafka'));
       const cassandra = usesCassandra ? await startCassandra(join(folder, 'cassandra')) : undefined;
-      const rows: string[][] = [];
+      const servers = { kafka: { bootstrap_servers: kafka.ready[0] }, cassandra: { host: cassandra?.ready[0] } };
+      const consume = async (ais: string, keyspace: string): Promise<Cost> => {
+        const site = join(folder, keyspace);
+        await mkdir(site);
+        await writeFile(join(site, 'ais.yaml'), JSON.stringify({ ...servers, payments: { keyspace } }));
+        const cost = await measureNode([ais, stream.job], site);
+        const stored = await queryNumber(`SELECT count(*) FROM ${stream.table}`, site);
+        if (stored !== MESSAGES) throw new Error(`${stream.table} has ${stored} rows, not ${MESSAGES}.`);
+        return cost;
+      };
       try {
-        for (const size of SIZES) {
-          const site = join(folder, String(size));
-          const config = {
-            kafka: { bootstrap_servers: kafka.ready[0], topic_prefix: `${size}.` },
-            cassandra: { host: cassandra?.ready[0] },
-            payments: { keyspace: `payments_${size}` },
-          };
-          await mkdir(site);
-          await writeFile(join(site, 'ais.yaml'), JSON.stringify(config));
-          await publishAll(new Publisher(parseConfig(config).kafka, {}), stream.topic, stream.messages(size));
-          const bare = await measureScript(BASELINE, [kafka.ready[0] ?? '', `${size}.${stream.topic}`, String(size)]);
-          const { seconds, megabytes } = await measureNode([AIS, stream.job], site);
-          const stored = await queryNumber(`SELECT count(*) FROM ${stream.table}`, site);
-          if (stored !== size) throw new Error(`${stream.table} has ${stored} rows, not ${size}.`);
-          const whole = [size, size / seconds, size / bare.seconds, megabytes].map((value) => value.toFixed(0));
-          rows.push([...whole, (bare.seconds / seconds).toFixed(2)]);
-        }
+        await publishAll(new Publisher(parseConfig(servers).kafka, {}), stream.topic, stream.messages(MESSAGES));
+        // The servers are slow until their code is compiled.
+        await consume(AIS, 'warm_up');
+        const [theirs, ours] = [await consume(release, 'theirs'), await consume(AIS, 'ours')];
+        return [
+          `${MESSAGES} simulated messages, ${(MESSAGES / ours.seconds).toFixed(0)} a second with start-up; the servers share the cores`,
+          comparisonTable([[stream.job, ours, theirs]], RELEASE),
+        ].join('\n');
       } finally {
         await Promise.all([kafka.stop(), cassandra?.stop()]);
       }
-      const table = textTable(['messages', 'a second', 'bare kafkajs', 'peak MB', 'x bare'], rows);
-      return `"ais ${stream.job}" on simulated messages, start-up included, with the servers on the same cores\n${table}`;
     },
   };
 }

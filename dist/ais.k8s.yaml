@@ -19,7 +19,7 @@ metadata:
   labels:
     app.kubernetes.io/name: ais-config
     app.kubernetes.io/part-of: ais
-  name: ais-config-ed495b7f
+  name: ais-config-d1b0c6e5
   namespace: ais
 data:
   AIRFLOW_K8S_NAMESPACE: airflow
@@ -28,7 +28,7 @@ data:
   AIS_ENGINE: duckdb
   AIS_LOG_FORMAT: ""
   AIS_SECRETS_DIR: /etc/ais-secrets
-  AIS_SETTINGS_ID: ed495b7f
+  AIS_SETTINGS_ID: d1b0c6e5
   API_ACCESS_LOG: "true"
   API_HOST: 0.0.0.0
   API_PORT: "8080"
@@ -88,7 +88,7 @@ metadata:
   labels:
     app.kubernetes.io/name: ais-config-file
     app.kubernetes.io/part-of: ais
-  name: ais-config-file-ed495b7f
+  name: ais-config-file-d1b0c6e5
   namespace: ais
 data:
   ais.yaml: |
@@ -125,6 +125,7 @@ data:
     model:
       type: boosting
       seed: 42
+      shards: 1
     promotion: manual
     alerts:
       horizon_hours: 48
@@ -437,7 +438,7 @@ metadata:
   labels:
     app.kubernetes.io/name: create-tables
     app.kubernetes.io/part-of: ais
-  name: create-tables-2eb9c2a8
+  name: create-tables-7318504b
   namespace: ais
 spec:
   activeDeadlineSeconds: 21600
@@ -462,7 +463,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-ed495b7f
+                name: ais-config-d1b0c6e5
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -503,7 +504,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-ed495b7f
+            name: ais-config-file-d1b0c6e5
           name: config
         - emptyDir: {}
           name: scratch
@@ -519,7 +520,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-ingest
     app.kubernetes.io/part-of: ais
-  name: first-ingest-ef49e6e4
+  name: first-ingest-95174192
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -563,7 +564,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-ed495b7f
+                name: ais-config-d1b0c6e5
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -604,7 +605,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-ed495b7f
+            name: ais-config-file-d1b0c6e5
           name: config
         - emptyDir: {}
           name: scratch
@@ -620,7 +621,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-build
     app.kubernetes.io/part-of: ais
-  name: first-build-d76e8ef9
+  name: first-build-49f52c44
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -654,7 +655,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-ed495b7f
+                name: ais-config-d1b0c6e5
           image: ais-spark-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -695,7 +696,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-ed495b7f
+            name: ais-config-file-d1b0c6e5
           name: config
         - emptyDir: {}
           name: scratch
@@ -711,7 +712,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-predict
     app.kubernetes.io/part-of: ais
-  name: first-predict-1dd3a2c9
+  name: first-predict-d9ce3263
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -743,7 +744,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-ed495b7f
+                name: ais-config-d1b0c6e5
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -784,7 +785,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-ed495b7f
+            name: ais-config-file-d1b0c6e5
           name: config
         - emptyDir: {}
           name: scratch
@@ -851,7 +852,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-ed495b7f
+                    name: ais-config-d1b0c6e5
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -892,7 +893,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-ed495b7f
+                name: ais-config-file-d1b0c6e5
               name: config
             - emptyDir: {}
               name: scratch
@@ -973,7 +974,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-ed495b7f
+                    name: ais-config-d1b0c6e5
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1014,7 +1015,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-ed495b7f
+                name: ais-config-file-d1b0c6e5
               name: config
             - emptyDir: {}
               name: scratch
@@ -1075,7 +1076,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-ed495b7f
+                    name: ais-config-d1b0c6e5
               image: ais-spark-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1116,7 +1117,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-ed495b7f
+                name: ais-config-file-d1b0c6e5
               name: config
             - emptyDir: {}
               name: scratch
@@ -1168,7 +1169,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-ed495b7f
+                    name: ais-config-d1b0c6e5
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1209,7 +1210,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-ed495b7f
+                name: ais-config-file-d1b0c6e5
               name: config
             - emptyDir: {}
               name: scratch
@@ -1268,7 +1269,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-ed495b7f
+                    name: ais-config-d1b0c6e5
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1309,7 +1310,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-ed495b7f
+                name: ais-config-file-d1b0c6e5
               name: config
             - emptyDir: {}
               name: scratch
@@ -1412,7 +1413,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-ed495b7f
+                    name: ais-config-d1b0c6e5
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1453,7 +1454,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-ed495b7f
+                name: ais-config-file-d1b0c6e5
               name: config
             - emptyDir: {}
               name: scratch
@@ -1509,7 +1510,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-ed495b7f
+                    name: ais-config-d1b0c6e5
               image: ais-spark-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1550,7 +1551,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-ed495b7f
+                name: ais-config-file-d1b0c6e5
               name: config
             - emptyDir: {}
               name: scratch
@@ -1613,7 +1614,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-ed495b7f
+                name: ais-config-d1b0c6e5
           image: ais-pm25-api:local
           imagePullPolicy: IfNotPresent
           lifecycle:
@@ -1681,7 +1682,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-ed495b7f
+            name: ais-config-file-d1b0c6e5
           name: config
         - emptyDir: {}
           name: scratch

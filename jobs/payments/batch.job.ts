@@ -11,7 +11,7 @@ import {
   users,
 } from '../../tables/payments.ts';
 import { definePaymentsJob, EVENT_ORDER, lastHours } from './define.ts';
-import { inWindows, windowsSql } from './windows.ts';
+import { windowsSql } from './windows.ts';
 
 const ROLLING = { events: 10, hours: 30 * 24 };
 const ROLLING_MS = ROLLING.hours * HOUR_MS;
@@ -63,7 +63,7 @@ export const paymentWindowsJob = definePaymentsJob({
   summary: 'five-minute windows over all events, the late ones too',
   inputs: { payments: { table: paymentsSilver, lookAheadHours: 1 } },
   output: paymentWindows,
-  select: () => windowsSql(inWindows('payments')),
+  select: () => windowsSql('payments'),
 });
 
 export const curatedPaymentsJob = definePaymentsJob({

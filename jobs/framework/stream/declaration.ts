@@ -14,6 +14,8 @@ export interface Batch {
   readonly table: Table;
   /** When work on it began, by `performance.now()`. */
   readonly startedAt: number;
+  /** Another batch follows at once. */
+  readonly hasBacklog: boolean;
   /** The offsets after this batch. They must be committed together with its rows. */
   readonly properties: Readonly<Record<string, string>>;
 }

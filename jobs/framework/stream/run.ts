@@ -106,7 +106,7 @@ async function catchUp(stream: Stream): Promise<number> {
   let total = 0;
   while (isBehind(offsets, end) && !context.signal.aborted) {
     await feed.next({ ...stored, offsets }, end, async (messages, next) => {
-      total += await retryOnConflict(() => commitBatch(stream, messages, next));
+      total += await retryOnConflict(() => commitBatch(stream, messages, next, isBehind(next, end)));
       offsets = next;
       topic.report(offsets);
     });
@@ -115,7 +115,12 @@ async function catchUp(stream: Stream): Promise<number> {
 }
 
 /** The stored offsets are read again for each attempt, so what a concurrent consumer has committed is left out. */
-async function commitBatch({ job, context, topic, handler }: Stream, all: string, next: Offsets): Promise<number> {
+async function commitBatch(
+  { job, context, topic, handler }: Stream,
+  all: string,
+  next: Offsets,
+  hasBacklog: boolean,
+): Promise<number> {
   const started = performance.now();
   const engine = await context.engine();
   const table = await context.warehouse.ensure(job.output);
@@ -132,7 +137,15 @@ async function commitBatch({ job, context, topic, handler }: Stream, all: string
     engine,
     { topic: topic.name, messages, decoding: await handler.decoding() },
     async ({ events, ...counts }) => {
-      const fields = await handler.write({ context, engine, events, table, properties, startedAt: started });
+      const fields = await handler.write({
+        context,
+        engine,
+        events,
+        table,
+        properties,
+        startedAt: started,
+        hasBacklog,
+      });
       const { input_count: read, dead_letter_count: dead } = counts;
       context.log[dead > 0 ? 'warn' : 'info'](
         'batch',

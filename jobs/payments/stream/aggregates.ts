@@ -17,7 +17,7 @@ import {
 } from '../../../tables/payments.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { EVENT_ORDER } from '../define.ts';
-import { inWindows, WINDOW_GROUP, windowsSql } from '../windows.ts';
+import { EVENT_MINUTE, inWindows, WINDOW_GROUP, windowsSql } from '../windows.ts';
 import { eventsNear } from './bronze.ts';
 
 /** On the totals table: the `ingested_at` up to which bronze is in the aggregates. */
@@ -55,11 +55,11 @@ export function aggregateNewEvents(
         is_late: false,
         event_time: widen({ from, to }, WINDOW_MINUTES / 60, WINDOW_MINUTES / 60),
       });
-      const minutes = `(SELECT DISTINCT ${WINDOW_GROUP}, date_trunc('minute', event_time) AS event_time FROM ${fresh} AS fresh WHERE NOT is_late)`;
-      const touched = `(SELECT * FROM ${inWindows(near)} AS spread SEMI JOIN ${inWindows(minutes)} AS touched USING (${WINDOW_GROUP}, first_minute))`;
+      const minutes = `(SELECT DISTINCT ${WINDOW_GROUP}, ${EVENT_MINUTE} AS event_minute FROM ${fresh} AS fresh WHERE NOT is_late)`;
+
       windows = await engine.query(`
         SELECT ${WINDOW_GROUP}, window_start, window_end, cnt, CAST(sum_amount AS STRING) AS sum_amount, n_users, data_kind
-        FROM (${windowsSql(touched)}) AS windows`);
+        FROM (${windowsSql(near, inWindows(minutes))}) AS windows`);
       await keyspace.upsert(windowsServing(config.payments.windows_table), windows);
     }
     const days = await engine.query<Period>(

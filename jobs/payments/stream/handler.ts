@@ -14,6 +14,9 @@ import { aggregateNewEvents } from './aggregates.ts';
 import { appendEvents } from './bronze.ts';
 import { eventDecoding } from './decoding.ts';
 
+/** Busy windows span several batches, so behind a backlog they are worked out once for this many. */
+const BATCHES_AN_AGGREGATION = 5;
+
 export async function paymentsHandler(context: Context): Promise<StreamHandler> {
   const { config, warehouse, log } = context;
   const { cassandra, payments } = config;
@@ -24,6 +27,8 @@ export async function paymentsHandler(context: Context): Promise<StreamHandler> 
     if (keyspace?.timeouts) await recordTimeouts(context, keyspace.timeouts);
   };
   let keyCheck: string | undefined;
+  let deferred = 0;
+  let windowsABatch = Number.POSITIVE_INFINITY;
   try {
     for (const table of [windowsServing(payments.windows_table), totalsServing]) await keyspace?.ensure(table);
     // The last run may have ended between bronze and the aggregates.
@@ -42,7 +47,14 @@ export async function paymentsHandler(context: Context): Promise<StreamHandler> 
       // The batch is then decoded again, against the key that counts.
       if (!keyCheck && (await registerKeyOf(batch))) throw new CommitConflict(batch.table.name);
       const counts = await appendEvents(batch);
-      return { ...counts, window_count: await aggregateNewEvents(context, keyspace, batch.startedAt) };
+      // Where few events share a window, waiting saves nothing and the windows would fill the memory.
+      const isBusy = windowsABatch < config.kafka.batch_messages / 2;
+      deferred++;
+      if (batch.hasBacklog && isBusy && deferred < BATCHES_AN_AGGREGATION) return { ...counts, window_count: 0 };
+      const window_count = await aggregateNewEvents(context, keyspace, batch.startedAt);
+      windowsABatch = window_count / deferred;
+      deferred = 0;
+      return { ...counts, window_count };
     },
     close,
   };
