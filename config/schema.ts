@@ -51,6 +51,13 @@ export const configSchema = z.strictObject({
       .describe("The path of `lib_lightgbm`. Default: the one of Python's package, else the system's."),
     seed: z.int().min(0).default(42).describe('The same data and seed give the same model.'),
     threads: z.int().min(1).optional().describe('How many threads train a model. Default: one for each core.'),
+    workers: z
+      .int()
+      .min(1)
+      .optional()
+      .describe(
+        'How many processes share the locations in training and prediction. Default: one for each core, as far as memory allows.',
+      ),
     shards: z
       .int()
       .min(1)

@@ -18,6 +18,8 @@ const lazyLibraries = {
     if (isOurImport ? BUNDLED.test(id) : !id.startsWith('@duckdb/node-bindings')) return null;
     return `${WRAPPER}${id}.cjs`;
   },
+  // h5wasm cannot be required, and a script has no `import` of its own.
+  transform: (code) => code.replaceAll("import('h5wasm/node')", "importLibrary('h5wasm/node')"),
   load(id) {
     if (!id.startsWith(WRAPPER)) return null;
     return `module.exports = require(${JSON.stringify(id.slice(WRAPPER.length, -'.cjs'.length))});`;

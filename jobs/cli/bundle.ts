@@ -11,7 +11,10 @@ export const CODE_CACHE = `${BUNDLE}.cache`;
 
 /** V8 ignores the cache of another version of Node. */
 export function compileBundle(source: string, cachedData?: Buffer): Script {
-  return new Script(`(function (exports, require, __filename) {${source}\n})`, { filename: BUNDLE, cachedData });
+  return new Script(`(function (exports, require, importLibrary, __filename) {${source}\n})`, {
+    filename: BUNDLE,
+    cachedData,
+  });
 }
 
 /** Nothing without a bundle, or where Node cannot require the libraries that are ES modules. */
@@ -20,6 +23,6 @@ export function loadBundle(): Cli | undefined {
     return undefined;
   const exports = {};
   const script = compileBundle(readFileSync(BUNDLE, 'utf8'), readFileSync(CODE_CACHE));
-  script.runInThisContext()(exports, createRequire(BUNDLE), BUNDLE);
+  script.runInThisContext()(exports, createRequire(BUNDLE), (name: string) => import(name), BUNDLE);
   return exports as Cli;
 }

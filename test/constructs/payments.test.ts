@@ -65,6 +65,12 @@ describe('the payments chart', () => {
   });
 });
 
+it.each(['pm25-train', 'pm25-predict'])('%s shares the locations out over an Indexed Job', (name) => {
+  const { spec } = synth({ model: { shards: 3 } }).find('CronJob', name).spec.jobTemplate;
+  expect(spec).toMatchObject({ completionMode: 'Indexed', completions: 3, parallelism: 3 });
+  expect(spec.template.spec.containers[0].args.slice(-2)).toEqual(['--shard-count', '3']);
+});
+
 it('trajectories are shared out over an Indexed Job', () => {
   const job = synth({ hysplit: { shards: 4 } }).find('Job', 'hysplit-run');
   expect([job.spec, podOf(job).containers[0].args]).toMatchObject([

@@ -47,12 +47,12 @@ export class Site {
       rate_limits: false,
       ...config.sources,
     };
-    // Worker threads need compiled code, so tests that run from source train in one thread.
+    // Workers need compiled code, so tests that run from source do without.
     const settings = {
       ...config,
       sources,
       hysplit: { threads: 1, ...config.hysplit },
-      model: { threads: 1, ...config.model },
+      model: { threads: 1, workers: 1, ...config.model },
     };
     this.configFile = join(folder, 'ais.yaml');
     // Another worker may be reading the config of a shared folder.

@@ -6,11 +6,16 @@ import {
   locationFlags,
   promotedBy,
   rangeFlags,
-  sharingFlags,
+  shardFlags,
 } from '../../framework/contract/common-flags.ts';
 import { choice, type FlagValues, instant, integer, text, toggle, withDefault } from '../../framework/contract/flag.ts';
 import { STATUSES } from '../../framework/models/registry.ts';
 import { turnFlags } from '../cycle/step.ts';
+
+const sharingFlags = {
+  ...shardFlags('locations'),
+  workers: integer('N', 'how many worker processes share them here', { setting: 'model.workers' }),
+};
 
 export const predictFlags = {
   baseHour: instant('the hour to forecast from (default: the latest with features)'),

@@ -26,7 +26,7 @@ export async function predictAll(
     // A backfill of one location is large enough by itself.
     const batches = chunk(all, isLive ? LOCATIONS_A_BATCH : 1).map((wanted) => ({ wanted, flags }));
     const task = { module: new URL('./predict.js', import.meta.url), run: predictBatch, megabytes: 700 };
-    return shareOut(context, task, batches, failures, flags.workers);
+    return shareOut(context, task, batches, failures, context.config.model.workers);
   };
   if (!isLive || flags.dryRun || !(flags.autoPromote || takesTurns(flags))) {
     await predictInBatches(locations.map((location) => ({ location, hasModel: true })));

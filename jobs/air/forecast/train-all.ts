@@ -18,7 +18,7 @@ export async function trainAll(context: Context, flags: TrainFlags): Promise<voi
   if (chosen.length > 1 && !flags.dryRun) await catchUpDataset(context, undefined, false);
   const failures = new Failures('location_id', chosen.length === 1);
   const task = { module: new URL('./train-all.js', import.meta.url), run: trainOne, megabytes: 1000 };
-  await shareOut(context, task, inputs, failures, flags.workers);
+  await shareOut(context, task, inputs, failures, context.config.model.workers);
   failures.throwIfAny();
 }
 

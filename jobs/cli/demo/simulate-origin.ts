@@ -1,7 +1,6 @@
 // Made-up winds and satellite pixels, in the real file formats. They say nothing about any real place.
 
 import { resolve } from 'node:path';
-import h5wasm from 'h5wasm/node';
 import type { S5pProduct } from '../../../config/constants.ts';
 import type { Location } from '../../../config/location.ts';
 import { withinHalfTurn } from '../../../support/longitude.ts';
@@ -95,6 +94,7 @@ export async function simulateSwath(
   const plume = (north: number, east: number): number =>
     Math.exp(-((north - location.latitude - 3) ** 2 + (east - location.longitude - 4) ** 2) / 18);
   const sinceMidnight = Math.round((13.5 - location.longitude / 15) * HOUR_MS);
+  const { default: h5wasm } = await import('h5wasm/node');
   await h5wasm.ready;
   const file = new h5wasm.File(resolve(path), 'w');
   const made = isoSeconds(new Date(Number(day) + sinceMidnight + 3 * HOUR_MS)).replace(/[-:Z]/g, '');

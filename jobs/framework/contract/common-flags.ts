@@ -58,12 +58,6 @@ export function ownShard({
   return (item) => item % shardCount === shardIndex;
 }
 
-/** For jobs that share many locations over pods, and over workers within each. */
-export const sharingFlags = {
-  ...shardFlags('locations'),
-  workers: positive('N', 'how many worker processes share them here (default: one a core, as far as memory allows)'),
-};
-
 export const rangeFlags = {
   startDate: date('the first day, in UTC'),
   endDate: date('the last day, in UTC, included'),

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import h5wasm, { type Dataset, type Group } from 'h5wasm/node';
+import type { Dataset, Group } from 'h5wasm/node';
 import { messageOf } from '../../../../support/errors.ts';
 import { corruptFile } from '../../../framework/files/bad-file.ts';
 import type { Attribute, NetCdf } from './netcdf.ts';
@@ -21,6 +21,7 @@ function attributeOf(owner: Group | Dataset, name: string): Attribute {
 }
 
 export async function openHdf5(path: string): Promise<NetCdf> {
+  const { default: h5wasm } = await import('h5wasm/node');
   // Otherwise it prints its errors and returns nothing.
   (await h5wasm.ready).activate_throwing_error_handler();
   const file = guarded(() => new h5wasm.File(resolve(path), 'r'));

@@ -1,0 +1,111 @@
+import fc from 'fast-check';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { DuckDbEngine } from '../../lakehouse/engines/duckdb/engine.ts';
+import { implies, matcher } from '../../lakehouse/filter.ts';
+import { monthSlices } from '../../lakehouse/slices.ts';
+import { defineTable } from '../../lakehouse/table-definition.ts';
+import { writeRows } from '../../lakehouse/write-rows.ts';
+import { Site } from '../support/site.ts';
+
+const day = (number) => new Date(Date.UTC(2024, 0, number));
+const readings = defineTable({
+  name: 'test.readings',
+  description: 'For tests.',
+  columns: { place: 'string', time: 'timestamp', value: 'double?' },
+  key: ['place', 'time'],
+  time: 'time',
+  partitionBy: [{ monthOf: 'time' }],
+});
+
+async function openEngine(cellsAtOnce) {
+  const engine = await DuckDbEngine.open();
+  onTestFinished(() => engine.close());
+  return cellsAtOnce ? Object.defineProperty(engine, 'cellsAtOnce', { value: cellsAtOnce }) : engine;
+}
+
+it('months are put together while they fit, and the slices at the ends are open', () => {
+  const loads = [1, 20, 35, 70, 100].map((number) => ({ time: day(number), cells: number === 70 ? 50 : 3 }));
+  expect(monthSlices(loads, 10)).toEqual([
+    { from: undefined, before: day(61), cells: 9 },
+    { from: day(61), before: day(92), cells: 50 },
+    { from: day(92), before: undefined, cells: 3 },
+  ]);
+});
+
+describe.each([
+  ['by month', readings],
+  ['not at all', { ...readings, partitionBy: [] }],
+])('a write in slices, to a table that is partitioned %s,', (_, table) => {
+  it('inserts, updates and deletes in one commit', async () => {
+    const site = new Site();
+    const writer = { warehouse: site.warehouse, engine: await openEngine(20) };
+    const rows = (first, last, change = 0) =>
+      Array.from({ length: last - first + 1 }, (_, index) => first + index).map((number) => ({
+        place: 'a',
+        time: day(number),
+        value: number % 10 === 0 ? number + change : number,
+      }));
+    await writeRows(writer, table, rows(1, 120));
+    const result = await writeRows(writer, table, rows(41, 150, 0.5), { mode: 'replace', scope: {} });
+    expect(result).toEqual({ inserted: 30, updated: 8, deleted: 40 });
+    expect(await site.rows(table)).toEqual(rows(41, 150, 0.5));
+    expect((await site.warehouse.load(table)).metadata.snapshots).toHaveLength(2);
+  });
+});
+
+it('compaction in slices keeps every row', async () => {
+  const site = new Site();
+  const engine = await openEngine(6);
+  const rows = ['a', 'b'].flatMap((place) =>
+    [1, 40, 70].map((number) => ({ place, time: day(number), value: number })),
+  );
+  for (const part of [rows.slice(0, 3), rows.slice(3)]) await site.write(readings, part);
+  expect(await engine.compact(await site.warehouse.load(readings))).toBe(6);
+  expect(await (await site.warehouse.load(readings)).files()).toHaveLength(3);
+  expect(await site.rows(readings)).toEqual(rows);
+});
+
+it('a filter implies another only if all its rows meet that one', () => {
+  const time = fc.integer({ min: 1, max: 4 }).map(day);
+  const range = fc.record({ from: time, to: time }, { requiredKeys: [] });
+  const filter = fc.record({ place: fc.subarray(['a', 'b']), time: fc.oneof(range, time) }, { requiredKeys: [] });
+  const rows = ['a', 'b', 'c'].flatMap((place) => [0, 1, 2, 3, 4, 5].map((number) => ({ place, time: day(number) })));
+  const holds = (narrow, wide) => !implies(narrow, wide) || rows.filter(matcher(narrow)).every(matcher(wide));
+  fc.assert(fc.property(filter, filter, holds), { seed: 1, numRuns: 500 });
+  expect(
+    implies({ place: 'a', time: { from: day(2), to: day(3) } }, { place: ['a', 'b'], time: { from: day(2) } }),
+  ).toBe(true);
+});
+
+it('preloaded rows answer the scans that lie within them, and files the others', async () => {
+  const site = new Site();
+  const engine = await openEngine();
+  await site.write(
+    readings,
+    [1, 2, 3].map((number) => ({ place: 'a', time: day(number), value: number })),
+  );
+  const table = await site.warehouse.load(readings);
+  const { release } = await engine.preload(table, { time: { from: day(2) } });
+  const [within, beyond] = [
+    await engine.scan(table, { time: day(3) }),
+    await engine.scan(table, { time: { to: day(2) } }),
+  ];
+  expect(within).not.toContain('parquet');
+  expect(await engine.query(`SELECT value FROM ${within}`)).toEqual([{ value: 3 }]);
+  expect(await engine.query(`SELECT value FROM ${beyond} ORDER BY 1`)).toEqual([{ value: 1 }, { value: 2 }]);
+  await release();
+  expect(await engine.scan(table, { time: day(3) })).toContain('parquet');
+});
+
+it('rows from memory reach the engine whatever their text, and a number that is not finite is null', async () => {
+  const engine = await openEngine();
+  const texts = ['', 'a,"b"\r\nc\rd', '\0', 'Hà Nội 🌫', 'x'.repeat(3 << 20), null];
+  const rows = texts.map((text, index) => ({
+    text,
+    value: [Number.NaN, Number.POSITIVE_INFINITY, -1e-300][index] ?? index,
+  }));
+  const staged = await engine.stageRows({ text: 'string?', value: 'double?' }, rows, (relation) =>
+    engine.query(`FROM ${relation}`),
+  );
+  expect(staged).toEqual(rows.map(({ text, value }) => ({ text, value: Number.isFinite(value) ? value : null })));
+});
