@@ -185,7 +185,7 @@ export const configSchema = z.strictObject({
     .min(100)
     .optional()
     .describe(
-      'Past this the embedded engine spills to `TMPDIR`. Default: 600 a core and at least 1,200, rising to 60% of the memory when a statement needs more.',
+      'The embedded engine slices its work to fit this, and spills the rest to `TMPDIR`. Default: 1,000, or 250 a core if that is more; a statement that can do neither then gets up to 60% of the memory.',
     ),
   local_engine: z.enum(['duckdb', 'spark']).default('duckdb').describe('What `ais JOB` runs a table job on.'),
   spark: sparkSchema,

@@ -17,7 +17,7 @@ export class Warehouse {
   private readonly renames: Readonly<Record<string, string>>;
   private readonly loaded = new Map<string, Table>();
   /** A job reads the registry for each of hundreds of locations, so a small table's last version stays decoded. */
-  private readonly decoded = new Map<TableDefinition, { readonly table: Table; readonly rows: readonly Row[] }>();
+  private readonly decoded = new Map<TableDefinition, { readonly table: Table; readonly files: Map<string, Row[]> }>();
 
   /** `renames` maps a definition's name to the name that this deployment gives the table. */
   constructor(catalog: Catalog, storage: Storage, renames: Readonly<Record<string, string>> = {}) {
@@ -63,22 +63,26 @@ export class Warehouse {
     const isSmall = Number(table.snapshot?.summary['total-records']) <= MOST_KEPT_ROWS;
     if (!isSmall || !('location_id' in filter)) return readTable(table, definition, filter);
     const known = this.decoded.get(definition);
-    const rows = known?.table === table ? known.rows : await readTable(table, definition, {});
-    this.decoded.set(definition, { table, rows });
-    return rows.filter(matcher(filter)).map((row) => ({ ...row }) as Row<T>);
+    const files = known?.table === table ? known.files : new Map();
+    this.decoded.set(definition, { table, files });
+    return (await readTable(table, definition, filter, files)).map((row) => ({ ...row }));
   }
 }
 
+/** With `decoded`, it takes a file's rows from there, and leaves them there. */
 export async function readTable<T extends TableDefinition>(
   table: Table,
   definition: T,
   filter: Filter,
+  decoded?: Map<string, Row<T>[]>,
 ): Promise<Row<T>[]> {
   const { readRows } = await import('./iceberg/read-rows.ts');
-  const files = await table.files(filter);
-  return (
-    await mapConcurrently(files, async (file) => (await readRows(table, definition, file)).filter(matcher(filter)))
-  ).flat();
+  const perFile = await mapConcurrently(await table.files(filter), async (file) => {
+    const rows = decoded?.get(file.file_path) ?? (await readRows(table, definition, file));
+    decoded?.set(file.file_path, rows);
+    return rows.filter(matcher(filter));
+  });
+  return perFile.flat();
 }
 
 /**
