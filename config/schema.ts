@@ -185,7 +185,7 @@ export const configSchema = z.strictObject({
     .min(100)
     .optional()
     .describe(
-      'The embedded engine slices its work to fit this, and spills the rest to `TMPDIR`. Default: 1,000, or 250 a core if that is more; a statement that can do neither then gets up to 60% of the memory.',
+      'The embedded engine slices its work to fit this, and spills the rest to `TMPDIR`. Default: 800, or 250 a core if that is more; a statement that can do neither then gets up to 60% of the memory.',
     ),
   local_engine: z.enum(['duckdb', 'spark']).default('duckdb').describe('What `ais JOB` runs a table job on.'),
   spark: sparkSchema,

@@ -5,6 +5,7 @@ import { stationSilver } from '../../tables/air-quality.ts';
 import { sparkSmoke } from '../../tables/checks.ts';
 import { startAis } from '../support/process.ts';
 import { Site } from '../support/site.ts';
+import { QUICK_JVM } from './setup/start.ts';
 import { services, siteOn, sparkFor } from './support/services.ts';
 
 describe('the Connect client', () => {
@@ -55,7 +56,7 @@ describe('the Connect client', () => {
     const blocker = await SparkEngine.open(site.config);
     hog(blocker).catch(() => {});
     await sleep(1000);
-    const job = startAis(['spark-smoke', '--engine', 'spark'], { env: site.env });
+    const job = startAis(['spark-smoke', '--engine', 'spark'], { env: { ...site.env, ...QUICK_JVM } });
     await vi.waitFor(async () => expect(await site.warehouse.load(sparkSmoke)).toBeDefined(), 30_000);
     await sleep(1000);
     job.child.kill('SIGTERM');
@@ -81,7 +82,7 @@ describe('ais submit', () => {
       '--full-refresh',
       '1',
     ];
-    const submit = startAis(args, { env: site.env, cwd: site.folder });
+    const submit = startAis(args, { env: { ...site.env, ...QUICK_JVM }, cwd: site.folder });
     expect(await submit.exited, submit.stderr.slice(-3000)).toBe(0);
     expect(submit.stderr).toMatch(/Finished task .*\(executor [01]\)/);
     expect(submit.logs).toContainEqual(
@@ -92,7 +93,10 @@ describe('ais submit', () => {
 
   it('fails when the job does', async () => {
     const site = new Site({ storage: { warehouse: 'ais.yaml/is-a-file' } });
-    const submit = startAis(['submit', 'spark-smoke', '--master', 'local[1]'], { env: site.env, cwd: site.folder });
+    const submit = startAis(['submit', 'spark-smoke', '--master', 'local[1]'], {
+      env: { ...site.env, ...QUICK_JVM },
+      cwd: site.folder,
+    });
     expect(await submit.exited).toBe(1);
     expect(submit.logs.filter(({ event }) => event === 'failed').map(({ message }) => message)).toEqual([
       expect.stringContaining('part of the path is a file'),

@@ -12,7 +12,7 @@ export function quoted(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
-const USUAL_MEGABYTES = 1000;
+const USUAL_MEGABYTES = 800;
 /** What a thread needs for its own buffers, in a table of 200 columns. */
 const MEGABYTES_A_CORE = 250;
 const LEAST_MEGABYTES = 100;

@@ -8,6 +8,11 @@ import { AWS_FOR_TESTS } from './aws.ts';
 // WebHDFS answers 500 on Java 17 unless it may reflect on java.lang.
 const JVM_OPTIONS = ['-Xmx1g', '-XX:TieredStopAtLevel=1', '--add-opens=java.base/java.lang=ALL-UNNAMED'];
 
+/** Spark's optimizing compiler takes more time than it saves in runs as short as these. */
+export const QUICK_JVM = {
+  JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseParallelGC',
+};
+
 /** Starts the real services on loopback, and gives the tests their addresses. */
 export default async function start({ provide }) {
   const folder = mkdtempSync(join(tmpdir(), 'ais-services-'));
@@ -40,7 +45,7 @@ export default async function start({ provide }) {
     const [objectStore, [rpcPort, httpPort], [spark], [kafka, secureKafka, kafkaCa], [cassandra]] = await Promise.all([
       s3AndCatalog(),
       started(java('hdfs', 'Hdfs.java', join(folder, 'hdfs'))),
-      started(startSparkServer(folder, { ...AWS_FOR_TESTS, HADOOP_USER_NAME: 'ais' })),
+      started(startSparkServer(folder, { ...AWS_FOR_TESTS, ...QUICK_JVM, HADOOP_USER_NAME: 'ais' })),
       started(startKafka(join(folder, 'kafka'), { secure: true })),
       started(startCassandra(join(folder, 'cassandra'))),
     ]);
