@@ -5,8 +5,7 @@ import { simulate } from '../jobs/cli/demo/simulate.ts';
 import { groupBy } from '../support/collections.ts';
 import { addHours } from '../support/time.ts';
 
-// The checks run, but a simulated spell of bad forecasts must not end a benchmark.
-const SETTINGS = { sources: { open_meteo: { enabled: false } }, checks: { max_drift_ratio: 1, min_skill: -1 } };
+const SETTINGS = { sources: { open_meteo: { enabled: false } } };
 
 export interface Simulation {
   readonly cities: number;

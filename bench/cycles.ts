@@ -36,7 +36,10 @@ export async function runCycles({ ais, site, lastHour, first, imports }: Cycles)
       const cycle = first + index;
       mock.timers.setTime(Number(addHours(lastHour, cycle + 1)) + 5 * MINUTE_MS);
       await run(command);
-      await run(['run']);
+      // A spell of poor forecasts on simulated data fails a check, which must not end the benchmark.
+      await run(['run']).catch((error: Error) => {
+        if (!error.message.includes('The cycle failed at check;')) throw error;
+      });
       if (cycle % 24 !== 0) continue;
       // Maintenance judges a file by its date, which must be that of the simulated clock.
       for (const path of await filesIn(site)) {

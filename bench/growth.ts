@@ -11,8 +11,8 @@ import { buildRelease, RELEASE } from './release.ts';
 const DAYS = Number(process.env.DAYS ?? 45);
 /** By then the first release removes as much as it adds. */
 const RELEASE_DAYS = Math.min(31, DAYS);
-/** The oldest files that maintenance must leave are three days old. */
-const DAYS_AFTER_UPGRADE = 4;
+/** The first maintenance thins the snapshots, and the metadata files that still list them stay for over three days more. */
+const DAYS_AFTER_UPGRADE = 5;
 
 export const growth: Benchmark = {
   name: 'growth',

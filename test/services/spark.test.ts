@@ -56,7 +56,7 @@ describe('the Connect client', () => {
     const blocker = await SparkEngine.open(site.config);
     hog(blocker).catch(() => {});
     await sleep(1000);
-    const job = startAis(['spark-smoke', '--engine', 'spark'], { env: { ...site.env, ...QUICK_JVM } });
+    const job = startAis(['spark-smoke', '--engine', 'spark'], { env: site.env });
     await vi.waitFor(async () => expect(await site.warehouse.load(sparkSmoke)).toBeDefined(), 30_000);
     await sleep(1000);
     job.child.kill('SIGTERM');
