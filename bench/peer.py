@@ -1,4 +1,4 @@
-"""The pipeline's peer: a plain script from the same files to a forecast at three horizons. The last file is the weather."""
+"""The pipeline's peer: a plain script from the same files to three forecasts. The last file is the weather."""
 
 import resource
 import sys
