@@ -9,6 +9,10 @@ import pandas as pd
 LAGS = [1, 2, 3, 4, 5, 6, 9, 12, 18, 24, 36, 48, 72, 168]
 WINDOWS = [3, 6, 12, 24, 48, 168]
 HORIZONS = [6, 12, 24]
+# For the files that have no header.
+AIRNOW_COLUMNS = (
+    "Site,Parameter,Date (LT),Year,Month,Day,Hour,NowCast Conc.,AQI,AQI Category,Raw Conc.,Conc. Unit,Duration,QC Name"
+).split(",")
 
 
 def read_pm25(path: str) -> pd.Series:
@@ -16,6 +20,8 @@ def read_pm25(path: str) -> pd.Series:
     if "pm25" in rows:
         return rows.set_index(pd.to_datetime(rows["time"], utc=True))["pm25"]
     # AirNow stamps the end of the hour, in Hanoi's time.
+    if "QC Name" not in rows:
+        rows = pd.read_csv(path, names=AIRNOW_COLUMNS)
     rows = rows[rows["QC Name"] == "Valid"]
     local = pd.to_datetime(rows["Date (LT)"], format="%Y-%m-%d %I:%M %p")
     return rows.set_index((local - pd.Timedelta(hours=8)).dt.tz_localize("UTC"))["Raw Conc."]
