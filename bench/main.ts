@@ -10,7 +10,7 @@ import { importing } from './import.ts';
 import { type Benchmark, inTemporaryFolder } from './measure.ts';
 import { paymentsApi } from './payments-api.ts';
 import { pipeline } from './pipeline.ts';
-import { scale, scaleOnSpark } from './scale.ts';
+import { scale } from './scale.ts';
 import { bronzeStream, paymentsStream } from './streams.ts';
 import { trainer } from './trainer.ts';
 import { trajectories } from './trajectories.ts';
@@ -29,7 +29,6 @@ const benchmarks: readonly Benchmark[] = [
   paymentsStream,
   paymentsApi,
   scale,
-  scaleOnSpark,
   growth,
 ];
 

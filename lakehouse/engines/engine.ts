@@ -40,6 +40,8 @@ export async function withStaged<T>(staging: Promise<Staged>, use: (relation: st
 export interface Engine {
   /** How many values, rows by columns, one statement should work on. Larger work is done in slices. */
   readonly cellsAtOnce: number;
+  /** Runs work that reads about so many values, on as much of the machine as pays. */
+  sizedFor<T>(cells: number, work: () => Promise<T>): Promise<T>;
   /** A relation, for use after FROM, with the rows of this version of the table that match the filter. */
   scan(table: Table, filter?: Filter): Promise<string>;
   query<T = ResultRow>(sql: string): Promise<T[]>;

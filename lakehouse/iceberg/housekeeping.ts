@@ -1,3 +1,4 @@
+import { minBy } from 'es-toolkit/array/minBy';
 import { groupBy, mapConcurrently } from '../../support/collections.ts';
 import { DAY_MS } from '../../support/time.ts';
 import { commitFiles } from './commit-files.ts';
@@ -32,15 +33,18 @@ export function expiredSnapshots(table: Table, before: Date): bigint[] {
   );
 }
 
-/** Of these snapshots, all but each day's last, once they are many. */
+/** Of these snapshots, once they are many, all but one a day: the last of those that keep the fewest data files. */
 export function surplusSnapshots({ metadata }: Table, ids: readonly bigint[]): bigint[] {
   if (ids.length <= MANY_SNAPSHOTS) return [];
   const own = (metadata.snapshots ?? []).filter((snapshot) => ids.includes(snapshot['snapshot-id']));
   const byDay = groupBy(
-    own.toSorted((a, b) => a['timestamp-ms'] - b['timestamp-ms']),
+    own.toSorted((a, b) => b['timestamp-ms'] - a['timestamp-ms']),
     (snapshot) => Math.floor(snapshot['timestamp-ms'] / DAY_MS),
   );
-  return [...byDay.values()].flatMap((day) => day.slice(0, -1).map((snapshot) => snapshot['snapshot-id']));
+  return [...byDay.values()].flatMap((day) => {
+    const kept = minBy(day, ({ summary }) => Number(summary['total-data-files'] ?? 0));
+    return day.flatMap((snapshot) => (snapshot === kept ? [] : snapshot['snapshot-id']));
+  });
 }
 
 interface StoredFile {

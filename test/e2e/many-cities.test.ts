@@ -109,6 +109,8 @@ describe('predict --all-locations', () => {
         'forecast',
       );
     expect([await shard('0'), await shard('1')]).toEqual([['hanoi', 'lyon'], ['paris']]);
+    await site.run('predict', '--location', 'paris', '--shard-index', '1');
+    expect((await site.try('hysplit-run', '--shard-index', '1')).code).toBe(2);
   });
 
   it('in workers gives the same rows', async () => {

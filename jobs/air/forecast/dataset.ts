@@ -86,13 +86,14 @@ async function columnsOf(
   return table ? engine.columns(`SELECT ${selected} FROM ${await engine.scan(table, filter)} ORDER BY hour`) : () => [];
 }
 
-/** `column` gives the features of the `hours`, which come oldest first. */
+/** `column` gives the features of the `hours`, which come oldest first. The surroundings are those of the hours since `from`. */
 export async function datasetFrom(
   context: Context,
   location: Location,
   { features }: Pick<FeatureSet, 'features'>,
   hours: readonly Date[],
   column: (name: FeatureName | 'data_kind') => readonly (Value | null)[],
+  from = hours[0],
 ): Promise<Dataset> {
   const inputs = encodeInputs(features, column);
   const kinds = new Set(column('data_kind'));
@@ -100,7 +101,7 @@ export async function datasetFrom(
   return {
     hours,
     features: new Map(inputNames(features).map((name, input) => [name, inputs[input] as Float32Array])),
-    surroundings: await loadSurroundings(context, location, { from: hours[0] ?? none, to: hours.at(-1) ?? none }),
+    surroundings: await loadSurroundings(context, location, { from: from ?? none, to: hours.at(-1) ?? none }),
     dataKind: DATA_KINDS.findLast((kind) => kinds.has(kind)) ?? 'measured',
   };
 }

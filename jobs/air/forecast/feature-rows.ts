@@ -1,23 +1,24 @@
 // The serving features that a forecast is made from.
 import type { Location } from '../../../config/location.ts';
-import { selectColumns, selectNewest, selectRows } from '../../../lakehouse/engines/duckdb/select-rows.ts';
+import { newestTime, selectColumns, selectNewest, selectRows } from '../../../lakehouse/engines/duckdb/select-rows.ts';
 import type { Staged } from '../../../lakehouse/engines/engine.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
-import type { TableDefinition, Value } from '../../../lakehouse/table-definition.ts';
+import { narrowed, type TableDefinition, type Value } from '../../../lakehouse/table-definition.ts';
 import { AisError, UsageError } from '../../../support/errors.ts';
 import { addHours, earliest, isoSeconds, latest, untilNow } from '../../../support/time.ts';
-import { airForecastsBronze, citySilver, stationSilver } from '../../../tables/air-quality.ts';
+
+import type { FeatureName } from '../../../tables/feature-columns.ts';
 import { servingFeatures } from '../../../tables/features.ts';
 import { CURVE_HOURS } from '../../../tables/horizons.ts';
-import { weatherForecastsBronze } from '../../../tables/weather.ts';
+
 import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import { HISTORY_HOURS } from './curve/surroundings.ts';
+import { surroundingReads } from './curve/surroundings.ts';
 import type { PredictFlags } from './flags.ts';
 import { ADAPTATION_HOURS } from './model.ts';
 import { checkSchemaHash, type ModelSet } from './model-set.ts';
-import type { Features } from './prediction-rows.ts';
+import { type Features, reportedFeatures } from './prediction-rows.ts';
 
 /** How far before a base hour the model's recent errors are worked out from. */
 const LEAD_UP_HOURS = ADAPTATION_HOURS + CURVE_HOURS;
@@ -25,14 +26,15 @@ const LEAD_UP_HOURS = ADAPTATION_HOURS + CURVE_HOURS;
 export interface FeatureRows {
   /** The base hours to forecast from, oldest first. They are never none. */
   readonly chosen: readonly Features[];
-  /** Of the hours that lead up to the chosen ones, and then of these. */
-  column(name: keyof Features): (Value | null)[];
+  readonly leadUpFrom: Date;
+  /** Of the hours that lead up to the chosen ones and that the models did not train on, and then of the chosen. */
+  column(name: FeatureName | 'base_hour' | 'data_kind'): (Value | null)[];
 }
 
 export async function featureRowsOf(
   context: Context,
   location: Location,
-  models: Pick<ModelSet, 'featureVersion' | 'schemaHash' | 'features'>,
+  models: Pick<ModelSet, 'featureVersion' | 'schemaHash' | 'features' | 'trainedUntil'>,
   flags: PredictFlags,
 ): Promise<FeatureRows> {
   const { baseHour } = flags;
@@ -43,8 +45,8 @@ export async function featureRowsOf(
   const filter = { location_id: location.id, feature_version: models.featureVersion };
   const read = (stored: Table): Promise<Features[]> =>
     asked
-      ? selectRows(engine, stored, servingFeatures, { ...filter, base_hour: asked })
-      : selectNewest(engine, stored, servingFeatures, { ...filter, base_hour: untilNow() });
+      ? selectRows(engine, stored, reportedFeatures, { ...filter, base_hour: asked })
+      : selectNewest(engine, stored, reportedFeatures, { ...filter, base_hour: untilNow() });
   const chosen = table ? await read(table) : [];
   const [first] = chosen;
   if (!table || !first) {
@@ -55,13 +57,15 @@ export async function featureRowsOf(
     );
   }
   for (const row of chosen) checkSchemaHash(models, row.schema_hash);
-  const base_hour = { from: addHours(first.base_hour, -LEAD_UP_HOURS), to: addHours(first.base_hour, -1) };
-  const earlier = await selectColumns(engine, table, servingFeatures, {
+  const leadUpFrom = addHours(first.base_hour, -LEAD_UP_HOURS);
+  // A model's errors in the hours that it trained on count for nothing, so those are not read.
+  const from = earliest(first.base_hour, latest(leadUpFrom, models.trainedUntil));
+  const column = await selectColumns(engine, table, narrowed(servingFeatures, ['data_kind', ...models.features]), {
     ...filter,
-    base_hour,
+    base_hour: { from, to: chosen.at(-1)?.base_hour },
     schema_hash: models.schemaHash,
   });
-  return { chosen, column: (name) => earlier(name).concat(chosen.map((row) => row[name])) };
+  return { chosen, leadUpFrom, column };
 }
 
 /**
@@ -72,16 +76,13 @@ export async function withRecentRows<T>(context: Context, ids: readonly string[]
   const { warehouse } = context;
   const serving = ids.length > 1 ? await warehouse.load(servingFeatures) : undefined;
   if (!serving) return work();
-  const ends = (await serving.files()).flatMap(
-    (file) => (serving.bounds(file, 'base_hour').to as Date | undefined) ?? [],
-  );
-  const from = addHours(earliest(latest(new Date(0), ...ends), new Date()), -LEAD_UP_HOURS - 48);
+  const from = addHours(earliest(await newestTime(serving, 'base_hour'), new Date()), -LEAD_UP_HOURS - 48);
   const wanted: [TableDefinition, Filter][] = [
     [servingFeatures, { base_hour: { from } }],
-    [citySilver, { hour: { from: addHours(from, -HISTORY_HOURS - 24) } }],
-    [stationSilver, { hour: { from } }],
-    [weatherForecastsBronze, { hour: { from } }],
-    [airForecastsBronze, { hour: { from } }],
+    ...Object.values(surroundingReads({ from })).map(({ definition, hour }): [TableDefinition, Filter] => [
+      definition,
+      { hour },
+    ]),
   ];
   const engine = await context.embedded();
   const held: Staged[] = [];

@@ -19,6 +19,8 @@ export interface ModelSet {
   readonly featureVersion: string;
   readonly features: readonly FeatureName[];
   readonly schemaHash: string;
+  /** All of them trained on the hours before this one. */
+  readonly trainedUntil: Date;
 }
 
 /**
@@ -57,14 +59,12 @@ export async function modelSetOf(
     throw new AisError(`The ${status} models need the unknown feature set ${first.feature_set_name}; upgrade AIS.`);
 
   const models = await Promise.all(
-    entries.map(async (entry) => [
-      entry.horizon_hour,
-      { ...(await loadModel(context, entry)), version: entry.model_version },
-    ]),
+    entries.map(async (entry) => ({ ...(await loadModel(context, entry)), version: entry.model_version })),
   );
   const versions = entries.map((entry) => entry.model_version);
   return {
-    at: Object.fromEntries(models),
+    at: Object.fromEntries(entries.map(({ horizon_hour }, index) => [horizon_hour, models[index]])) as ModelSet['at'],
+    trainedUntil: new Date(Math.min(...models.map(({ trained_until }) => Date.parse(trained_until)))),
     version: new Set(versions).size === 1 ? first.model_version : versions.join('+'),
     status,
     featureVersion: first.feature_version,

@@ -1,6 +1,6 @@
 import { chunk } from 'es-toolkit/array/chunk';
 import type { Step } from '../../../tables/run-records.ts';
-import { chosenLocations, chosenRange, ownShard } from '../../framework/contract/common-flags.ts';
+import { chosenLocations, chosenRange, ownLocations } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { Failures } from '../../framework/contract/each-location.ts';
 import { shareOut } from '../../framework/workers/share-out.ts';
@@ -18,8 +18,7 @@ export async function predictAll(
   cycle?: { fetchedAll: boolean },
 ): Promise<void> {
   const chosen = chosenLocations(context.config, flags);
-  const isOwn = ownShard(flags);
-  const locations = chosen.filter((_, index) => isOwn(index));
+  const locations = ownLocations(chosen, flags);
   const failures = new Failures('location_id', chosen.length === 1);
   const isLive = !flags.baseHour && !chosenRange(flags);
   const predictInBatches = (all: readonly Wanted[]): Promise<void> => {

@@ -71,15 +71,15 @@ async function forecast(context: Context, { location, hasModel }: Wanted, flags:
   const { warehouse, config } = context;
   const models = hasModel ? await loadModelSet(context, location, flags.modelStatus) : undefined;
   const { version: featureVersion, features, schemaHash } = chosenFeatures(config);
-  const set = models ?? { featureVersion, features, schemaHash };
-  const { chosen, column } = await featureRowsOf(context, location, set, flags);
+  const set = models ?? { featureVersion, features, schemaHash, trainedUntil: new Date(0) };
+  const { chosen, leadUpFrom, column } = await featureRowsOf(context, location, set, flags);
   const { base_hour: lastHour, data_kind: dataKind } = chosen.at(-1) as Features;
   const tooOld = checkAge(context, location, lastHour, flags);
   const runs = await warehouse.read(modelRuns, { location_id: location.id });
   if (models) checkTarget(models, dataKind, runs);
 
   const hours = column('base_hour') as Date[];
-  const dataset = { ...(await datasetFrom(context, location, set, hours, column)), dataKind };
+  const dataset = { ...(await datasetFrom(context, location, set, hours, column, leadUpFrom)), dataKind };
   const alertLevel = alertLevelOf(location);
   const made = models
     ? await forecastWithModels(models, dataset, hours.length - chosen.length, alertLevel)

@@ -1,15 +1,37 @@
 import { randomUUID } from 'node:crypto';
 import { uniq } from 'es-toolkit/array/uniq';
-import type { Row } from '../../../lakehouse/table-definition.ts';
+import { narrowed, type Row } from '../../../lakehouse/table-definition.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { isoSeconds } from '../../../support/time.ts';
 import type { hourlyPredictions } from '../../../tables/curves.ts';
-import type { servingFeatures } from '../../../tables/features.ts';
+import { servingFeatures } from '../../../tables/features.ts';
 import { HORIZONS, type Horizon, perHorizon } from '../../../tables/horizons.ts';
 import { type Baseline, type predictions, riskOf } from '../../../tables/predictions.ts';
 import type { Forecast, Forecasts } from './model.ts';
 
-export type Features = Row<typeof servingFeatures>;
+/** What a prediction repeats of its row of features. */
+export const reportedFeatures = narrowed(servingFeatures, [
+  'base_hour',
+  'location_id',
+  'location_name',
+  'feature_version',
+  'schema_hash',
+  'year',
+  'month_partition',
+  'data_kind',
+  'data_sources',
+  'pm25_mean',
+  'pm25_grad_mag',
+  'dominant_cluster',
+  'cluster_name',
+  'trajectory_hour',
+  'traj_source_lat',
+  'traj_source_lon',
+  'traj_path_no2_mean',
+  'traj_path_aer_mean',
+]);
+
+export type Features = Row<typeof reportedFeatures>;
 export type Prediction = Row<typeof predictions>;
 export type Point = Row<typeof hourlyPredictions>;
 

@@ -1,5 +1,5 @@
 import type { Location } from '../../../config/location.ts';
-import { chosenLocations, ownShard } from '../../framework/contract/common-flags.ts';
+import { chosenLocations, ownLocations } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { Failures } from '../../framework/contract/each-location.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
@@ -12,8 +12,7 @@ type TrainFlags = FlagValues<typeof trainFlags>;
 
 export async function trainAll(context: Context, flags: TrainFlags): Promise<void> {
   const chosen = chosenLocations(context.config, flags);
-  const isOwn = ownShard(flags);
-  const inputs = chosen.filter((_, index) => isOwn(index)).map((location) => ({ location, flags }));
+  const inputs = ownLocations(chosen, flags).map((location) => ({ location, flags }));
   // The locations share the dataset's files, so one run for all rewrites them once.
   if (chosen.length > 1 && !flags.dryRun) await catchUpDataset(context, undefined, false);
   const failures = new Failures('location_id', chosen.length === 1);

@@ -1,7 +1,8 @@
 import { BadFile } from '../../framework/files/bad-file.ts';
+import { formatTdump } from './format-tdump.ts';
 import { integrate } from './model/integrate.ts';
 import { type Meteorology, openMeteorology } from './model/meteorology.ts';
-import { formatTdump, type Start, type Tdump } from './tdump.ts';
+import type { Start, Tdump } from './tdump.ts';
 
 /** Ensembles on one meteorology. It is plain data, so that it can go to a thread. */
 export interface EnsembleRequest {

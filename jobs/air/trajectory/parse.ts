@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
 import type { Row } from '../../../lakehouse/table-definition.ts';
 import { groupBy } from '../../../support/collections.ts';
+import { decodeText } from '../../../support/decode.ts';
 import { earliest, latest } from '../../../support/time.ts';
 import { trajectoryRuns } from '../../../tables/origin.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { type FileRow, type FileTask, POINTS } from '../../framework/files/declaration.ts';
-import { verifiedCopy } from '../../framework/files/raw-store.ts';
-import { readText } from '../../framework/import/csv/read-text.ts';
+import { verifiedBytes } from '../../framework/files/raw-store.ts';
 import { type Point, parseTdump } from './tdump.ts';
 
 type Run = Row<typeof trajectoryRuns>;
@@ -27,7 +27,7 @@ export async function parseTasks(context: Context): Promise<FileTask[]> {
       from: earliest(...times),
       to: latest(...times),
       async rows(_, scratch) {
-        const { paths } = parseTdump(await readText(await verifiedCopy(context, uri, checksum, scratch)));
+        const { paths } = parseTdump(decodeText(await verifiedBytes(context, uri, checksum, scratch)));
         return own
           .map((run) => seriesOf(run, paths[run.traj_no - 1] ?? [], `${location_id}/${name}`))
           .filter((series) => series[POINTS]?.length);

@@ -35,7 +35,7 @@ export const trajectoryParseJob = defineFileJob({
         ['year', 'month', 'day', 'hour', 'minute'].map((part) => [part, `${part}(epoch_ms(CAST(time AS BIGINT)))`]),
       ),
       timestamp: 'timestamp_millis(time)',
-      forecast_hour: 'floor(forecast + 5e-1) % 1000',
+      forecast_hour: 'CAST(floor(forecast + 5e-1) AS BIGINT) % 1000',
       age_h: 'age',
       lat: 'latitude',
       lon: 'longitude',

@@ -28,6 +28,8 @@ export interface Tdump {
 }
 
 const FIXED_FIELDS = 12;
+/** Enough characters for any two rows. */
+const LONGEST_LINES = 2000;
 
 export const isTdump = (start: Buffer): boolean =>
   /^(\xef\xbb\xbf)? *\d+( +\d)? *\r?\n *[A-Za-z]\S* +\d+ +\d+ +\d+ +\d+ +\d+ *\r?\n/.test(start.toString('latin1'));
@@ -46,13 +48,14 @@ function numbersIn(text: string): number[] {
 const [SPACE, MINUS, POINT, ZERO, NINE] = [0x20, 0x2d, 0x2e, 0x30, 0x39];
 /** Whole numbers of up to this many digits are exact, and so one division gives what `Number` would. */
 const MOST_DIGITS = 15;
+const NARROWEST_FIELD = 6;
 const POWERS_OF_TEN = Array.from({ length: MOST_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
-/** Like `numbersIn`, several times as fast as it makes no strings. Nothing unless all are plain decimals that stand apart. */
-function plainNumbersIn(text: string): Float64Array | undefined {
-  const numbers = new Float64Array((text.length >> 1) + 1);
+/** Like `numbersIn`, several times as fast as it makes no strings. Nothing unless all are plain decimals in HYSPLIT's columns. */
+function plainNumbersIn(text: string, start: number): Float64Array | undefined {
+  const numbers = new Float64Array(Math.ceil(text.length / NARROWEST_FIELD));
   let count = 0;
-  for (let at = 0; at < text.length; at++) {
+  for (let at = start; at < text.length; at++) {
     let code = text.charCodeAt(at);
     if (code <= SPACE) continue;
     const sign = code === MINUS ? -1 : 1;
@@ -65,7 +68,7 @@ function plainNumbersIn(text: string): Float64Array | undefined {
       else if (code < ZERO || code > NINE || ++digits > MOST_DIGITS) return undefined;
       else whole = 10 * whole + code - ZERO;
     }
-    if (digits === 0) return undefined;
+    if (digits === 0 || count === numbers.length) return undefined;
     numbers[count++] = (sign * whole) / (POWERS_OF_TEN[pointAfter < 0 ? 0 : digits - pointAfter] as number);
   }
   return numbers.subarray(0, count);
@@ -73,12 +76,16 @@ function plainNumbersIn(text: string): Float64Array | undefined {
 
 /** All three versions. Rows may wrap over lines, and paths take turns. */
 export function parseTdump(text: string): Tdump {
-  const lines = text.split(/\r?\n/);
   let next = 0;
   const take = (count: number): string[] => {
-    if (!(count >= 1 && next + count < lines.length)) throw corruptFile('its header is incomplete');
-    next += count;
-    return lines.slice(next - count, next);
+    const lines: string[] = [];
+    do {
+      const end = text.indexOf('\n', next);
+      if (!(count >= 1 && end >= 0)) throw corruptFile('its header is incomplete');
+      lines.push(text.slice(next, end).replace(/\r$/, ''));
+      next = end + 1;
+    } while (lines.length < count);
+    return lines;
   };
   const sources = take(Number.parseInt(take(1).join(), 10)).map((line) => {
     const [name = '', ...date] = line.trim().split(/\s+/);
@@ -95,10 +102,10 @@ export function parseTdump(text: string): Tdump {
   });
   const [, extras, names = ''] = /^\s*(\d+)\s*(.*)/.exec(take(1).join()) ?? [];
   const width = FIXED_FIELDS + Number(extras);
-  const body = lines.slice(next).join(' ');
-  const numbers = plainNumbersIn(body) ?? Float64Array.from(numbersIn(body));
+  const body = text.slice(next);
+  const numbers = plainNumbersIn(text, next) ?? Float64Array.from(numbersIn(body));
   // Without a line end, only its length shows that the last number is whole.
-  const [last = '', ...before] = lines.slice(next).reverse();
+  const [last = '', ...before] = body.slice(-LONGEST_LINES).split(/\r?\n/).reverse();
   if (numbers.length % width !== 0 || (last.trim() !== '' && last.length !== before[0]?.length))
     throw corruptFile('its last row is incomplete');
   const paths = starts.map((): Point[] => []);
@@ -122,44 +129,4 @@ export function parseTdump(text: string): Tdump {
     });
   }
   return { sources, direction: direction.toLowerCase() as Tdump['direction'], verticalMotion, starts, paths };
-}
-
-export function formatTdump({ sources, direction, verticalMotion, starts, paths }: Tdump): string {
-  const whole = (...values: number[]): string => values.map((value) => String(value).padStart(6)).join('');
-  const fixed = (value: number, width: number, decimals: number): string => value.toFixed(decimals).padStart(width);
-  const place = ({ latitude, longitude, height }: Start, width: number): string =>
-    fixed(latitude, 9, 3) + fixed(longitude, 9, 3) + fixed(height, width, 1);
-  const dateOf = (time: number): number[] => {
-    const date = new Date(time);
-    return [
-      date.getUTCFullYear() % 100,
-      date.getUTCMonth() + 1,
-      date.getUTCDate(),
-      date.getUTCHours(),
-      date.getUTCMinutes(),
-    ];
-  };
-  const lines = [
-    whole(sources.length, 1),
-    ...sources.map(({ name, time }) => name.padEnd(4).padStart(8) + whole(...dateOf(time).slice(0, 4), 0)),
-    `${whole(starts.length)} ${direction.toUpperCase().padEnd(8)} ${verticalMotion.padEnd(8)}`,
-    ...starts.map((start) => whole(...dateOf(start.time).slice(0, 4)) + place(start, 8)),
-    `${whole(1)} PRESSURE`,
-  ];
-  const stamps = new Map<number, string>();
-  for (let index = 0; paths.some((points) => index < points.length); index++) {
-    for (const [number, { [index]: point }] of paths.entries()) {
-      if (!point) continue;
-      if (!stamps.has(point.time)) stamps.set(point.time, whole(...dateOf(point.time)));
-      lines.push(
-        whole(number + 1, 1) +
-          stamps.get(point.time) +
-          whole(point.forecastHour ?? 0) +
-          fixed(point.age, 8, 1) +
-          place(point, 9) +
-          fixed(point.pressure ?? 0, 9, 1),
-      );
-    }
-  }
-  return `${lines.join('\n')}\n`;
 }

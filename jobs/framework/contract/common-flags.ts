@@ -47,13 +47,17 @@ export function shardFlags(what: string): Record<'shardCount' | 'shardIndex', Fl
   };
 }
 
+type Shard = FlagValues<ReturnType<typeof shardFlags>>;
+
+/** For a job whose locations a user's own Indexed Job may share out by `--location`: that sets the index too. */
+export function ownLocations<T>(locations: readonly T[], shard: Shard): readonly T[] {
+  if (shard.shardCount === 1) return locations;
+  const isOwn = ownShard(shard);
+  return locations.filter((_, index) => isOwn(index));
+}
+
 /** Tells whether the item with a number is this process's. */
-export function ownShard({
-  shardCount,
-  shardIndex,
-}: FlagValues<ReturnType<typeof shardFlags>>): (item: number) => boolean {
-  // An Indexed Job of the user's own sets the index too, and may share the work in its own way.
-  if (shardCount === 1) return () => true;
+export function ownShard({ shardCount, shardIndex }: Shard): (item: number) => boolean {
   if (shardIndex >= shardCount) throw new UsageError('--shard-index must be under --shard-count.');
   return (item) => item % shardCount === shardIndex;
 }

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Location } from '../../../config/location.ts';
 import { localPath, schemeOf } from '../../../lakehouse/storage/storage.ts';
+import { sha256 } from '../../../support/hash.ts';
 import type { DataKind } from '../../../tables/air-quality.ts';
 import type { Context } from '../contract/context.ts';
 import { BadFile, MissingRawFile } from './bad-file.ts';
@@ -43,9 +44,19 @@ export async function localCopy({ config, warehouse }: Context, storedUri: strin
 
 export async function verifiedCopy(context: Context, uri: string, checksum: string, scratch: string): Promise<string> {
   const copy = await localCopy(context, uri, scratch);
-  if ((await checksumOf(copy)) !== checksum)
-    throw new MissingRawFile('its checksum has changed since it was stored; import it again');
+  if ((await checksumOf(copy)) !== checksum) throw changedFile();
   return copy;
+}
+
+/** For a file that is small enough to hold. */
+export async function verifiedBytes(context: Context, uri: string, checksum: string, scratch: string): Promise<Buffer> {
+  const bytes = await readFile(await localCopy(context, uri, scratch));
+  if (sha256(bytes) !== checksum) throw changedFile();
+  return bytes;
+}
+
+function changedFile(): MissingRawFile {
+  return new MissingRawFile('its checksum has changed since it was stored; import it again');
 }
 
 export interface IncomingFile {

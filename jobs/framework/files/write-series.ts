@@ -1,3 +1,4 @@
+import { sumBy } from 'es-toolkit/math/sumBy';
 import { mapValues } from 'es-toolkit/object/mapValues';
 import { omit } from 'es-toolkit/object/omit';
 import { withStaged } from '../../../lakehouse/engines/engine.ts';
@@ -21,12 +22,13 @@ export async function writeSeries(
   const numbered = series.map((row, _series) => ({ ...row, _series }));
   const values = mapValues(definition.columns, (type, name) => cast(points.columns[name] ?? identifier(name), type));
   const numbers = series.map((row) => row[POINTS] ?? new Float64Array());
-  await engine.stageRows(shared, numbered, (heads) =>
+  const write = (heads: string): Promise<void> =>
     withStaged(engine.stageSeries(points.numbers, numbers), (tails) =>
       retryOnConflict(async () => {
         const rows = `(SELECT ${selectList(values)} FROM ${tails} AS points JOIN ${heads} USING (_series))`;
         await writeTable(engine, { definition, table: await warehouse.ensure(definition) }, rows, options);
       }),
-    ),
-  );
+    );
+  const rowCount = sumBy(numbers, ({ length }) => length) / points.numbers.length;
+  await engine.sizedFor(rowCount * Object.keys(values).length, () => engine.stageRows(shared, numbered, write));
 }

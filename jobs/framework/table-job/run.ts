@@ -14,7 +14,7 @@ import type { TableJobDeclaration } from './declaration.ts';
 import type { TableJobFlags } from './flags.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
 import { type Plan, planRun } from './plan.ts';
-import { type Part, rowsWithin, slicesOf } from './slices.ts';
+import { cellsRead, type Part, rowsWithin, slicesOf } from './slices.ts';
 import { locationsSql, resultSql } from './statement.ts';
 
 type Outcome = Measures & Partial<WriteResult>;
@@ -28,7 +28,9 @@ export async function runTableJob(job: TableJobDeclaration, context: Context, fl
   log.progress(job.name);
   const outcome = await retryOnConflict(async () => {
     const plan = await planRun(job, context, flags);
-    return plan && execute(job, context, plan, runId);
+    if (!plan) return undefined;
+    const engine = await context.engine();
+    return engine.sizedFor(await cellsRead(job, plan), () => execute(job, context, plan, runId));
   });
   const { inserted = 0, updated = 0, deleted = 0, ...measures } = outcome ?? NOTHING_DONE;
   const changes = flags.dryRun ? 'none written' : describeWrite({ inserted, updated, deleted });
@@ -73,8 +75,10 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
   }
   const run = { id: runId, at: new Date() };
   const queries: string[] = [];
-  for (const part of await slicesOf(job, plan, engine.cellsAtOnce)) {
-    queries.push(resultSql(job, config, { ...(await scan(part)), ...shared }, scopeOf(part), run));
+  const parts = await slicesOf(job, plan, engine.cellsAtOnce);
+  for (const part of parts) {
+    const relations = parts.length > 1 ? await scan(part) : inputs;
+    queries.push(resultSql(job, config, { ...relations, ...shared }, scopeOf(part), run));
   }
   return withStaged(
     engine.materialize(...queries).finally(async () => {

@@ -40,14 +40,28 @@ function isSliceable({ output, wholeHistory, rangeIsSample }: TableJobDeclaratio
   return output.key.includes(output.time ?? '') && (!wholeHistory || !!rangeIsSample);
 }
 
+/** Of all inputs, from their files' metadata. */
+export async function cellsRead(job: TableJobDeclaration, plan: Plan): Promise<number> {
+  let cells = 0;
+  for (const { table, stored } of plan.inputs) {
+    const files = (await stored?.files(rowsWithin(table, plan, plan.read))) ?? [];
+    cells += widthOf(job, table) * sumBy(files, ({ record_count }) => Number(record_count));
+  }
+  return cells;
+}
+
+function widthOf({ output }: TableJobDeclaration, input: TableDefinition): number {
+  return Math.max(Object.keys(input.columns).length, Object.keys(output.columns).length);
+}
+
 /** Those of the largest input, as far as they lie in the range. */
-async function loadsOf({ output }: TableJobDeclaration, plan: Plan): Promise<Load[]> {
+async function loadsOf(job: TableJobDeclaration, plan: Plan): Promise<Load[]> {
   const { from, to } = plan.written;
   const byInput: Load[][] = [];
   for (const { table, stored } of plan.inputs) {
     if (!stored || !table.time) continue;
-    const width = Math.max(Object.keys(table.columns).length, Object.keys(output.columns).length);
-    const loads = fileLoads(stored, await stored.files(rowsWithin(table, plan, plan.read)), table.time, width);
+    const files = await stored.files(rowsWithin(table, plan, plan.read));
+    const loads = fileLoads(stored, files, table.time, widthOf(job, table));
     byInput.push(
       loads
         .filter(({ time }) => !(from && time < from))

@@ -26,8 +26,12 @@ export interface Order {
 export interface Report {
   readonly said: readonly Said[];
   readonly failed: readonly string[];
-  /** What ended the whole task. */
-  readonly error?: { readonly message: string; readonly stack: string | undefined; readonly isExpected: boolean };
+  /** What ended the whole task. Only an expected error has an exit code. */
+  readonly error?: {
+    readonly message: string;
+    readonly stack: string | undefined;
+    readonly exitCode: number | undefined;
+  };
 }
 
 /** Runs the task on each input, here if one worker is enough. What a worker logs and prints comes out as each task ends. */
@@ -64,7 +68,7 @@ export async function shareOut<Input>(
     });
     sayAgain(said, context);
     failures.names.push(...failed);
-    if (error) throw error.isExpected ? new AisError(error.message) : Object.assign(new Error(error.message), error);
+    if (error) throw Object.assign(error.exitCode ? new AisError() : new Error(), error);
   };
   try {
     await mapConcurrently(inputs, work, workers);

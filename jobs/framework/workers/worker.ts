@@ -25,7 +25,7 @@ export default async function work({ module, name, input, config, configWithoutF
     const error = {
       message: messageOf(thrown),
       stack: (thrown as Error).stack,
-      isExpected: thrown instanceof AisError,
+      exitCode: thrown instanceof AisError ? thrown.exitCode : undefined,
     };
     return { said, failed: failures.names, error };
   }

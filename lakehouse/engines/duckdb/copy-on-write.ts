@@ -7,7 +7,7 @@ import { commitFiles, type FileChange } from '../../iceberg/commit-files.ts';
 import { filesToCompact, smallFiles } from '../../iceberg/housekeeping.ts';
 import { writablePartitions } from '../../iceberg/partitions.ts';
 import type { LiveFile, Table } from '../../iceberg/table.ts';
-import { fileLoads, monthSlices, rowLoads, sliceSql, timesOf } from '../../slices.ts';
+import { fileLoads, monthSlices, rowLoads, sliceSql } from '../../slices.ts';
 import { columnList, sameKey } from '../../sql.ts';
 import { CHANGE, type ChangeSet, type Engine } from '../engine.ts';
 import { type DataFiles, SOURCE_FILE } from './data-files.ts';
@@ -32,10 +32,14 @@ export async function applyChanges(engine: Writer, table: Table, changes: Change
   const queries: string[] = [];
   for (const { files, condition } of await slicesOf(engine, table, changes, removed)) {
     const given = `SELECT ${columns} FROM ${relation} WHERE ${CHANGE} <> 'delete' AND ${condition}`;
-    const unchanged = `
+    if (files.length === 0) {
+      queries.push(given);
+      continue;
+    }
+    queries.push(`
       SELECT ${columns} FROM (FROM ${await engine.dataFiles.relation(table, files)} WHERE ${condition}) AS old
-      ${key.length > 0 ? `ANTI JOIN ${relation} AS changed ON ${sameKey(key, 'old', 'changed')}` : ''}`;
-    queries.push(files.length > 0 ? `${unchanged} UNION ALL ${given}` : given);
+      ${key.length > 0 ? `ANTI JOIN ${relation} AS changed ON ${sameKey(key, 'old', 'changed')}` : ''}
+      UNION ALL ${given}`);
   }
   await replaceFiles(engine, table, queries, key, { removed, within, properties });
 }
@@ -69,7 +73,7 @@ async function slicesOf(
   return monthSlices(loads, engine.cellsAtOnce).map((slice) => ({
     // Bounds say nothing of rows without a time, which are in the first slice.
     files: removed.filter(
-      (file) => !slice.from || overlaps({ ...timesOf(slice), to: slice.before }, table.bounds(file, time)),
+      (file) => !slice.from || overlaps({ from: slice.from, to: slice.before }, table.bounds(file, time)),
     ),
     condition: sliceSql(time, slice),
   }));

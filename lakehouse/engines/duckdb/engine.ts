@@ -16,6 +16,9 @@ import { Spool } from './spool.ts';
 /** A statement holds its values several times over: as it reads, sorts and writes them, and the month that it looks back. */
 const CELLS_A_MEGABYTE = 10_000;
 
+/** DuckDB cannot share out less than this, and a thread that waits for another spins: it takes CPU and saves no time. */
+const CELLS_FOR_THREADS = 8_000_000;
+
 const withoutBigints: DuckDBValueConverter<JS> = (value, type, converter) =>
   typeof value === 'bigint' ? Number(value) : duckdb.JSDuckDBValueConverter(value, type, converter);
 
@@ -36,6 +39,10 @@ export class DuckDbEngine implements Engine {
 
   get cellsAtOnce(): number {
     return this.session.megabytes * CELLS_A_MEGABYTE;
+  }
+
+  sizedFor<T>(cells: number, work: () => Promise<T>): Promise<T> {
+    return cells < CELLS_FOR_THREADS ? this.session.onOneThread(work) : work();
   }
 
   /** With `columns`, the relation may have only those and the filter's. */

@@ -39,6 +39,12 @@ async function selectSql(
   return `SELECT ${selectList(values)} FROM ${rows} ORDER BY ${identifier(time)}`;
 }
 
+/** The latest in the files that may match, from their metadata. It is 1970 when there are none. */
+export async function newestTime(table: Table, column: string, filter: Filter = {}): Promise<Date> {
+  const ends = (await table.files(filter)).flatMap((file) => (table.bounds(file, column).to as Date | undefined) ?? []);
+  return latest(new Date(0), ...ends);
+}
+
 /**
  * Those of the last `hours` hours that have any, up to the end that the filter may give them. Older files are opened
  * only when the newest have none.
@@ -53,8 +59,7 @@ export async function selectNewest<T extends TableDefinition>(
   const time = definition.time ?? '';
   const { to } = (filter[time] ?? {}) as TimeRange;
   const since = (from: Date | undefined): Filter => ({ ...filter, [time]: { from, to } });
-  const ends = (await table.files(filter)).flatMap((file) => (table.bounds(file, time).to as Date | undefined) ?? []);
-  for (const from of [addDays(latest(new Date(0), ...ends), -1), undefined]) {
+  for (const from of [addDays(await newestTime(table, time, filter), -1), undefined]) {
     const recent = await engine.scan(table, since(from), [time]);
     const [row] = await engine.query<{ last: Date | null }>(`SELECT max(${identifier(time)}) AS last FROM ${recent}`);
     if (row?.last) return selectRows(engine, table, definition, since(addHours(row.last, -hours)));

@@ -32,6 +32,7 @@ export class DuckDbSession {
   readonly megabytes: number;
   private readonly instance: DuckDBInstance;
   private names = 0;
+  private threads = usableCores();
   /** Megabytes for a statement that cannot spill enough, until they are taken. */
   private reserve: number | undefined;
 
@@ -77,11 +78,21 @@ export class DuckDbSession {
 
   /** Holds `work` to one thread and, unless the config sets the memory, to `megabytes`. Past them it spills to disk. */
   async frugally<T>(megabytes: number, work: () => Promise<T>): Promise<T> {
-    const settings = await this.run(`SELECT current_setting('memory_limit'), current_setting('threads')`);
-    const [memory, threads] = settings.getRows()[0] ?? [];
+    const memory = (await this.run(`SELECT current_setting('memory_limit')`)).getRows()[0]?.[0];
     if (this.reserve) await this.run(`SET memory_limit = '${Math.min(megabytes, this.reserve)}MB'`);
-    await this.run('SET threads = 1');
-    return work().finally(() => this.run(`SET memory_limit = '${memory}'; SET threads = ${threads}`));
+    return this.onOneThread(work).finally(() => this.run(`SET memory_limit = '${memory}'`));
+  }
+
+  async onOneThread<T>(work: () => Promise<T>): Promise<T> {
+    const { threads } = this;
+    if (threads === 1) return work();
+    await this.setThreads(1);
+    return work().finally(() => this.setThreads(threads));
+  }
+
+  private async setThreads(threads: number): Promise<void> {
+    this.threads = threads;
+    await this.run(`SET threads = ${threads}`);
   }
 
   async takeAllMemory(): Promise<void> {

@@ -41,6 +41,10 @@ export class SparkEngine implements Engine {
     return new SparkEngine(client, storage.catalog);
   }
 
+  sizedFor<T>(_cells: number, work: () => Promise<T>): Promise<T> {
+    return work();
+  }
+
   async scan(table: Table, filter: Filter = {}): Promise<string> {
     const { snapshot, metadata } = table;
     if (table.moved)

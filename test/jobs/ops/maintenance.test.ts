@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { CommitConflict } from '../../../lakehouse/iceberg/catalog.ts';
@@ -82,19 +82,22 @@ describe('maintenance', () => {
     await expect(slow.commit([{ action: 'set-properties', updates: { slow: 'yes' } }])).rejects.toThrow(CommitConflict);
   });
 
-  it("thins a busy table's older snapshots to each day's last, which still reads", async () => {
+  it("thins a busy table's older snapshots to each day's last of those with the fewest files, which still reads", async () => {
     vi.useFakeTimers({ toFake: ['Date'], now: startOfDay(new Date()), shouldAdvanceTime: true });
     const site = await siteWithCommits(1);
     let table = await site.warehouse.load(measurementsBronze);
     for (let hour = 1; hour < 60; hour++) {
       daysLater(1 / 24);
-      table = await commitFiles(table, { added: [], removed: [] });
+      const [file] = await table.files();
+      const copy = { ...file, file_path: file.file_path.replace(/[^/]+$/, 'copy.parquet') };
+      if (hour === 20) copyFileSync(file.file_path, copy.file_path);
+      table = await commitFiles(table, { added: hour === 20 ? [copy] : [], removed: hour === 30 ? [copy] : [] });
     }
     daysLater(4);
     expect(await maintain(site, '--dry-run', '--safety-hours', '73')).toMatchObject({ expired_snapshot_count: 0 });
     await maintain(site);
     const thinned = await site.warehouse.load(measurementsBronze);
-    expect(thinned.metadata.snapshots.map((snapshot) => snapshot['sequence-number'])).toEqual([24, 48, 59, 60]);
+    expect(thinned.metadata.snapshots.map((snapshot) => snapshot['sequence-number'])).toEqual([20, 48, 59, 60]);
     for (const snapshot of thinned.metadata.snapshots)
       expect(existsSync((await thinned.files({}, snapshot))[0].file_path)).toBe(true);
   });

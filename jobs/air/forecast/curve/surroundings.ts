@@ -61,17 +61,31 @@ export function valueAt({ first, values }: HourlySeries, hour: number): number {
   return values[hour - first] ?? Number.NaN;
 }
 
-/** For base hours within `range`: the hours before them that inputs look at, and those after that are forecast. */
+interface Read {
+  readonly definition: TableDefinition;
+  readonly hour: TimeRange;
+}
+
+/** For base hours within a range: the hours before them that inputs look at, and those after that are forecast. */
+export function surroundingReads({ from, to }: TimeRange): Record<'city' | 'stations' | 'weather' | 'air', Read> {
+  const until = to && addHours(to, CURVE_HOURS);
+  return {
+    city: { definition: citySilver, hour: { from: from && addHours(from, -HISTORY_HOURS - 24), to: until } },
+    stations: { definition: stationSilver, hour: { from, to } },
+    weather: { definition: weatherForecastsBronze, hour: { from, to: until } },
+    air: { definition: airForecastsBronze, hour: { from, to: until } },
+  };
+}
+
 export async function loadSurroundings(
   context: Context,
   location: Location,
-  { from, to }: TimeRange,
+  baseHours: TimeRange,
 ): Promise<Surroundings> {
   const engine = await context.embedded();
-  const until = to && addHours(to, CURVE_HOURS);
+  const reads = surroundingReads(baseHours);
   const select = async (
-    definition: TableDefinition,
-    hour: TimeRange,
+    { definition, hour }: Read,
     sql: (rows: string) => string,
   ): Promise<(name: string) => readonly unknown[]> => {
     const table = await context.warehouse.load(definition);
@@ -82,14 +96,13 @@ export async function loadSurroundings(
   const numbers = (values: readonly unknown[]): Float64Array =>
     Float64Array.from(values, (value) => Number(value ?? Number.NaN));
   const issues = async (
-    definition: TableDefinition,
+    read: Read,
     aggregates: string,
     variables: readonly string[],
     thinning = '',
   ): Promise<Issues> => {
     const column = await select(
-      definition,
-      { from, to: until },
+      read,
       (rows) =>
         `SELECT ${epochHour('hour')} AS target, ${PUBLISHED_AT} AS published, ${aggregates} FROM ${forecastByOne(rows)}
         GROUP BY target, published ${thinning} ORDER BY published, target`,
@@ -102,13 +115,11 @@ export async function loadSurroundings(
   };
 
   const city = await select(
-    citySilver,
-    { from: from && addHours(from, -HISTORY_HOURS - 24), to: until },
+    reads.city,
     (rows) => `SELECT ${epochHour('hour')} AS at, pm25_mean FROM ${rows} WHERE pm25_mean IS NOT NULL ORDER BY hour`,
   );
   const readings = await select(
-    stationSilver,
-    { from, to },
+    reads.stations,
     (rows) =>
       `SELECT station_id, ${epochHour('hour')} AS at, pm25 FROM ${rows} WHERE quality_flag = 'ok' AND data_kind <> 'model_output' ORDER BY station_id, hour`,
   );
@@ -123,8 +134,8 @@ export async function loadSurroundings(
     timezone: location.timezone,
     city: seriesOf(numbers(city('at')), numbers(city('pm25_mean'))),
     stations,
-    weather: await issues(weatherForecastsBronze, cityWeather, FORECAST_WEATHER, FIRST_OF_THREE_HOURS),
-    air: await issues(airForecastsBronze, `${exactMean('least(pm25, 1e5)')} AS pm25`, ['pm25']),
+    weather: await issues(reads.weather, cityWeather, FORECAST_WEATHER, FIRST_OF_THREE_HOURS),
+    air: await issues(reads.air, `${exactMean('least(pm25, 1e5)')} AS pm25`, ['pm25']),
   };
 }
 

@@ -1,6 +1,7 @@
 // A kinematic trajectory model. Parcels move with the mean of the wind at the start of a step and at a first guess of
 // its end. All of them advance together through the meteorology, so only two of its times are in memory.
 import { HOUR_MS } from '../../../../support/time.ts';
+import type { Grid } from '../arl/grid.ts';
 import type { Point, Start } from '../tdump.ts';
 import { MAX_GAP_MS, type Meteorology } from './meteorology.ts';
 import { HEIGHTS, Slice } from './slice.ts';
@@ -41,6 +42,7 @@ export function integrate(
     return { points: [], endReason: undefined, start: time, time, x, y, z: height };
   });
   const isWhole = (parcel: Parcel): boolean => parcel.points.length > Math.abs(hours);
+  const nextHour = (parcel: Parcel): number => parcel.start + sign * parcel.points.length * HOUR_MS;
   const waiting = parcels.toSorted((a, b) => sign * (b.start - a.start));
   let moving: Parcel[] = [];
   let previous: Slice | undefined;
@@ -59,21 +61,13 @@ export function integrate(
     const topPressure = previous.topPressure(1000);
     for (const parcel of moving) {
       while (!parcel.endReason && !isWhole(parcel)) {
-        const due = parcel.start + sign * parcel.points.length * HOUR_MS;
         if (!wind.sample(parcel.x, parcel.y, parcel.z, parcel.time)) parcel.endReason = 'left_grid';
         else if (parcel.z > TOP_M || wind.pressure < topPressure) parcel.endReason = 'left_top';
-        else if (parcel.time === due) {
-          const [latitude, longitude] = grid.toEarth(parcel.x, parcel.y);
-          parcel.points.push({
-            time: due,
-            age: (due - parcel.start) / HOUR_MS,
-            latitude,
-            longitude,
-            height: parcel.z,
-            pressure: wind.pressure,
-          });
-        } else if (parcel.time === to.time) break;
-        else step(parcel, wind, sign * Math.min(sign * due, sign * to.time));
+        else {
+          if (parcel.time === nextHour(parcel)) parcel.points.push(pointOf(parcel, grid, wind));
+          if (isWhole(parcel) || parcel.time === to.time) break;
+          step(parcel, wind, sign * Math.min(sign * nextHour(parcel), sign * to.time));
+        }
       }
     }
   }
@@ -81,6 +75,11 @@ export function integrate(
     points: parcel.points,
     endReason: isWhole(parcel) ? undefined : (parcel.endReason ?? 'no_meteorology'),
   }));
+}
+
+function pointOf({ start, time, x, y, z }: Parcel, grid: Grid, { pressure }: Wind): Point {
+  const [latitude, longitude] = grid.toEarth(x, y);
+  return { time, age: (time - start) / HOUR_MS, latitude, longitude, height: z, pressure };
 }
 
 /** One of the equal steps towards `until`. `wind` holds the sample at the parcel. */

@@ -7,6 +7,8 @@ export const HEIGHTS = [0, 10, 30, 75, 150, 300, 500, 750, 1000, 1500, 2000, 300
 /** Each height holds the wind along x and y in m/s, the vertical velocity in hPa/s, and the pressure in hPa. */
 export const VALUES = 4;
 const COLUMN = HEIGHTS.length * VALUES;
+/** Parcels visit few of a grid's columns. */
+const FIRST_COLUMNS = 1024;
 
 /** Metres of height for each kelvin and each e-fold of pressure: the gas constant over gravity. */
 const THICKNESS = 287.04 / 9.80665;
@@ -26,9 +28,12 @@ interface LevelFields {
 /** The atmosphere at one time. A column is worked out when a parcel first comes near it. */
 export class Slice {
   readonly time: number;
-  readonly values: Float32Array;
+  /** The columns so far, in the order in which they were asked for. */
+  values = new Float32Array(FIRST_COLUMNS * COLUMN);
+  private filled = 0;
   private readonly file: ArlFile;
-  private readonly ready: Uint8Array;
+  /** For each cell, where its column ends in `values`; 0 while it has none. */
+  private readonly ends: Int32Array;
   private readonly field: (name: string, level: number) => Field | undefined;
   private readonly levels: LevelFields[] = [];
   private readonly surfacePressure: Field;
@@ -38,8 +43,7 @@ export class Slice {
     const cells = file.grid.columns * file.grid.rows;
     this.file = file;
     this.time = file.times[index]!;
-    this.values = new Float32Array(cells * COLUMN);
-    this.ready = new Uint8Array(cells);
+    this.ends = new Int32Array(cells);
     this.field = file.fieldsAt(index);
     this.surfacePressure = this.needed('PRSS', 0);
     this.nearGround = [this.field('U10M', 0), this.field('V10M', 0)];
@@ -53,11 +57,19 @@ export class Slice {
   /** Where a column starts in `values`. */
   columnAt(x: number, y: number): number {
     const cell = y * this.file.grid.columns + x;
-    if (this.ready[cell] === 0) {
-      this.fill(x, y, cell * COLUMN);
-      this.ready[cell] = 1;
+    if (this.ends[cell] === 0) this.ends[cell] = this.addColumn(x, y);
+    return this.ends[cell]! - COLUMN;
+  }
+
+  private addColumn(x: number, y: number): number {
+    if (this.filled === this.values.length) {
+      const more = new Float32Array(2 * this.filled);
+      more.set(this.values);
+      this.values = more;
     }
-    return cell * COLUMN;
+    this.fill(x, y, this.filled);
+    this.filled += COLUMN;
+    return this.filled;
   }
 
   private fill(x: number, y: number, start: number): void {

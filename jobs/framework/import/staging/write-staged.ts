@@ -1,7 +1,8 @@
 import type { DuckDbEngine } from '../../../../lakehouse/engines/duckdb/engine.ts';
 import type { Spool } from '../../../../lakehouse/engines/duckdb/spool.ts';
 import { retryOnConflict } from '../../../../lakehouse/iceberg/catalog.ts';
-import { columnList, identifier, literal } from '../../../../lakehouse/sql.ts';
+import { monthSlices, rowLoads, sliceSql } from '../../../../lakehouse/slices.ts';
+import { columnList } from '../../../../lakehouse/sql.ts';
 import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
 import { type WriteResult, writeTable } from '../../../../lakehouse/write.ts';
 import { percent } from '../../../../support/text.ts';
@@ -58,21 +59,10 @@ async function hasOneRowAKey(engine: DuckDbEngine, { key }: TableDefinition, row
 /** Conditions that share the rows out. A month, which is a partition, is split only if it is too large by itself. */
 async function slicesOf(engine: DuckDbEngine, { time, key }: TableDefinition, rows: string): Promise<string[]> {
   if (!time) return slicesInOrder(engine, rows);
-  const column = identifier(time);
-  const months = await engine.query<{ first: Date; last: Date; size: number }>(`
-    SELECT min(${column}) AS first, max(${column}) AS last, count(*) AS size FROM ${rows}
-    GROUP BY date_trunc('month', make_timestamp(epoch_us(${column}))) ORDER BY 1`);
-  const runs: typeof months = [];
-  for (const month of months) {
-    const run = runs.at(-1);
-    if (run && run.size + month.size <= ROWS_A_COMMIT)
-      Object.assign(run, { last: month.last, size: run.size + month.size });
-    else runs.push(month);
-  }
-  return runs.flatMap(({ first, last, size }) => {
-    const within = `${column} BETWEEN ${literal(first)} AND ${literal(last)}`;
-    const parts = Math.ceil(size / ROWS_A_COMMIT);
-    if (parts === 1) return within;
+  return monthSlices(await rowLoads(engine, rows, time, 1), ROWS_A_COMMIT).flatMap((slice) => {
+    const within = sliceSql(time, slice);
+    const parts = Math.ceil(slice.cells / ROWS_A_COMMIT);
+    if (parts <= 1) return within;
     const own = columnList(key.filter((name) => !(name in SHARED_COLUMNS)));
     return Array.from({ length: parts }, (_, part) => `${within} AND hash(${own}) % ${parts} = ${part}`);
   });

@@ -8,7 +8,8 @@ import { withParts } from '../../../../jobs/air/sources/netcdf/with-parts.ts';
 import { gridOf } from '../../../../jobs/air/trajectory/arl/grid.ts';
 import { Field, pack } from '../../../../jobs/air/trajectory/arl/packing.ts';
 import { ArlFile } from '../../../../jobs/air/trajectory/arl/read.ts';
-import { formatTdump, parseTdump } from '../../../../jobs/air/trajectory/tdump.ts';
+import { formatTdump } from '../../../../jobs/air/trajectory/format-tdump.ts';
+import { parseTdump } from '../../../../jobs/air/trajectory/tdump.ts';
 import { swingingFlow } from '../../../../jobs/cli/demo/simulate-origin.ts';
 import { kilometresBetween, writeEra5 } from '../../../support/origin.ts';
 import { hanoi, hasTestData, needsTestData, tempFolder, testData } from '../../../support/site.ts';
@@ -139,4 +140,14 @@ describe.skipIf(!hasTestData)(`real files${needsTestData}`, () => {
     expect(fields('MSLP', 0).at(22, 14)).toBeGreaterThan(1005);
     expect(Math.abs(fields('TEMP', 1).at(11, 7) - 299)).toBeLessThan(3);
   });
+});
+
+it.each([20.8285, 0.0625, -0.0004, -179.9996, 0, 9.9995])('a tdump rounds %d as toFixed does', (value) => {
+  const start = { time: 0, latitude: 0, longitude: value, height: value };
+  const paths = [[{ ...start, age: -1, pressure: 1000 }]];
+  const text = formatTdump({ sources: [], direction: 'backward', verticalMotion: 'OMEGA', starts: [start], paths });
+  const place = value.toFixed(3).padStart(9) + value.toFixed(1).padStart(9);
+  expect(text.split('\n').at(-2)).toBe(
+    `     1     1    70     1     1     0     0     0    -1.0    0.000${place}   1000.0`,
+  );
 });
