@@ -101,6 +101,18 @@ describe('predict --all-locations', () => {
     ]);
   });
 
+  it('gives what a backfill from before the end of training gives, though it reads fewer hours', async () => {
+    const [live, backfilled] = [trained.copy(), trained.copy()];
+    await live.run('predict');
+    await backfilled.run('predict', '--start-date', '2024-03-01');
+    const lastCurve = async (site) =>
+      (await site.rows(hourlyPredictions))
+        .filter(({ base_hour }) => base_hour >= new Date('2024-04-10T00:00Z'))
+        .map((row) => omit(row, ['created_at']));
+    expect(await lastCurve(live)).toHaveLength(72);
+    expect(await lastCurve(live)).toEqual(await lastCurve(backfilled));
+  });
+
   it('is shared out over shards, each location to one', async () => {
     const site = trained.copy();
     const shard = async (index) =>
