@@ -27,23 +27,25 @@ export const scale: Benchmark = {
   async run(folder) {
     const most = await firstBuilds(join(folder, 'most'), CITIES, HOURS);
     const least = await firstBuilds(join(folder, 'least'), 1, 14 * 24);
+    const text = (value: number): string => value.toFixed(value < 20 && value % 1 ? 1 : 0);
     const rows = [...least, ...most].map(({ engine, cities, hours, seconds, cpuSeconds, megabytes }) => [
       engine,
-      ...[cities, hours, seconds, cpuSeconds, megabytes].map((value) => value.toFixed(value < 20 && value % 1 ? 1 : 0)),
+      ...[cities, hours, seconds].map(text),
+      // An executor's CPU time is counted only if its parent happens to wait for it, and its memory never.
+      ...[cpuSeconds, megabytes].map((value) => (engine === 'embedded' ? text(value) : '')),
     ]);
     return [
       'A first "ais build" of simulated cities with three stations each',
       textTable(['engine', 'cities', 'city hours', 'wall s', 'CPU s', 'peak MB'], rows),
       ...most.map((large, index) => costByTheRow(least[index] as Build, large)),
-      HAS_SPARK ? "Spark's own memory is not in its peak." : 'Skipped Spark; run "npm run spark:setup".',
+      ...(HAS_SPARK ? [] : ['Skipped Spark; run "npm run spark:setup".']),
     ].join('\n');
   },
 };
 
 function costByTheRow(small: Build, large: Build): string {
-  const aMillion = (measure: keyof Cost): string =>
-    ((1e6 * (large[measure] - small[measure])) / (large.hours - small.hours)).toFixed(0);
-  return `${large.engine}: a million city hours take ${aMillion('seconds')} s, and ${aMillion('cpuSeconds')} s of CPU.`;
+  const seconds = (1e6 * (large.seconds - small.seconds)) / (large.hours - small.hours);
+  return `${large.engine}: a million city hours take ${seconds.toFixed(0)} s.`;
 }
 
 /** One for each engine, from the same bronze tables. */
@@ -60,7 +62,7 @@ async function firstBuilds(site: string, cities: number, historyHours: number): 
     const hours = await queryNumber('SELECT count(*) FROM features.hanoi_pm25_serving_features_gold', site);
     if (hours < 0.9 * cities * historyHours) throw new Error(`The build gave only ${hours} rows of features.`);
     builds.push({ engine, cities, hours, seconds, cpuSeconds, megabytes });
-    console.error(JSON.stringify(builds.at(-1)));
+    console.error(`${engine} built ${hours} city hours in ${seconds.toFixed(0)} s.`);
     await rm(warehouse, { recursive: true });
     await cp(bronze, warehouse, { recursive: true });
   }

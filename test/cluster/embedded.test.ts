@@ -78,6 +78,23 @@ it('the other scheduled jobs succeed, and no pod has met its memory limit', asyn
   expect([...site.memory.killed]).toEqual([]);
 });
 
+it('an Indexed Job gives a location to one of its pods', async () => {
+  site.synth(city.config, config, { model: { shards: 2 } });
+  await site.apply();
+  await site.settled();
+  const { outcome, log } = await site.runJob('pm25-predict', 'sharded');
+  expect(outcome, log).toBe('Complete');
+  const forecasts = {};
+  for (const { metadata } of await site.pods('job-name=sharded')) {
+    const index = metadata.annotations['batch.kubernetes.io/job-completion-index'];
+    forecasts[index] = (await site.logs(metadata.name)).includes('"event":"forecast"');
+  }
+  expect(forecasts).toEqual({ 0: true, 1: false });
+  site.synth(city.config, config);
+  await site.apply();
+  await site.settled();
+});
+
 it('`ais check` names a pod that was killed for its memory', async () => {
   const { outcome } = await site.runJob('pm25-train', 'starved', (container) => {
     container.resources = { requests: { memory: '150Mi' }, limits: { memory: '150Mi' } };
