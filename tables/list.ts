@@ -1,8 +1,9 @@
 import type { TableDefinition } from '../lakehouse/table-definition.ts';
 import { airForecastsBronze, citySilver, forecastTargets, measurementsBronze, stationSilver } from './air-quality.ts';
+import { alertMessages } from './alerts.ts';
 import { aqClean, aqComponents, aqDaily, aqIndex, dimLocations, openMeteoRaw } from './aq.ts';
 import { sparkSmoke } from './checks.ts';
-import { alertMessages, currentCurves, hourlyPredictions } from './curves.ts';
+import { currentCurves, hourlyPredictions } from './curves.ts';
 import { masterFeatures, servingFeatures, trainingDataset } from './features.ts';
 import { deadLetters, landedMessages, missedDays, processedFiles, setAsideRows } from './ingest.ts';
 import { modelRegistry, modelRuns } from './models.ts';

@@ -2,7 +2,7 @@
 import { createHmac } from 'node:crypto';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { addHours } from '../../support/time.ts';
-import { alertMessages } from '../../tables/curves.ts';
+import { alertMessages } from '../../tables/alerts.ts';
 import { apiOf } from '../support/api.ts';
 import { reply, startLoopback } from '../support/loopback.ts';
 import { hanoi, hourlyCsv, Site } from '../support/site.ts';

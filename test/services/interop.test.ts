@@ -6,7 +6,7 @@ import { retryOnConflict } from '../../lakehouse/iceberg/catalog.ts';
 import { columnList, filterSql, literal } from '../../lakehouse/sql.ts';
 import { defineTable } from '../../lakehouse/table-definition.ts';
 import { writeTable } from '../../lakehouse/write.ts';
-import { alertMessages } from '../../tables/curves.ts';
+import { alertMessages } from '../../tables/alerts.ts';
 import { deadLetters, landedMessages, missedDays } from '../../tables/ingest.ts';
 import { allTables } from '../../tables/list.ts';
 import { merchantTotals } from '../../tables/payments.ts';

@@ -6,7 +6,7 @@ import { writeRows } from '../../../lakehouse/write-rows.ts';
 import { messageOf } from '../../../support/errors.ts';
 import { signatureOf } from '../../../support/signature.ts';
 import { addHours } from '../../../support/time.ts';
-import { alertMessages } from '../../../tables/curves.ts';
+import { alertMessages } from '../../../tables/alerts.ts';
 import type { Context } from '../../framework/contract/context.ts';
 
 export type Message = Row<typeof alertMessages>;

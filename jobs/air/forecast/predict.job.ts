@@ -1,5 +1,6 @@
 import { WEBHOOK_SECRET } from '../../../config/constants.ts';
-import { alertMessages, currentCurves, hourlyPredictions } from '../../../tables/curves.ts';
+import { alertMessages } from '../../../tables/alerts.ts';
+import { currentCurves, hourlyPredictions } from '../../../tables/curves.ts';
 import { servingFeatures } from '../../../tables/features.ts';
 import { modelRegistry } from '../../../tables/models.ts';
 import { predictions } from '../../../tables/predictions.ts';

@@ -1,7 +1,7 @@
 import { contingencyOf, criticalSuccessIndex, hitRate } from '../../../ml/alarm.ts';
 import { count, percent } from '../../../support/text.ts';
 import { addHours } from '../../../support/time.ts';
-import { alertMessages } from '../../../tables/curves.ts';
+import { alertMessages } from '../../../tables/alerts.ts';
 import { LONGEST_HORIZON } from '../../../tables/horizons.ts';
 import { forecastScores } from '../../../tables/predictions.ts';
 import { type Check, finding, skipped } from './check.ts';
