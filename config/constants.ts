@@ -17,4 +17,7 @@ export function isSecretSparkSetting(key: string): boolean {
 
 export const WEBHOOK_SECRET = 'ALERT_WEBHOOK_SECRET';
 
+/** In µg/m³. Thick smoke reaches some thousands, and 9999 is a common code for a fault. */
+export const DEFAULT_MAX_PM25 = 9000;
+
 export const USUAL_RETENTION = { snapshot_days: 30, safety_hours: 72 };

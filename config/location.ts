@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { withinHalfTurn } from '../support/longitude.ts';
 import { isTimeZone } from '../support/time-zone.ts';
-import { AQI_METHODS } from './constants.ts';
+import { AQI_METHODS, DEFAULT_MAX_PM25 } from './constants.ts';
 
 const latitude = z.number().min(-90).max(90);
 const longitude = z.number().min(-180).max(180);
@@ -33,6 +33,12 @@ export const locationSchema = z.strictObject({
     .positive()
     .optional()
     .describe(`The PM2.5, in µg/m³, that alerts warn of. Default: ${DEFAULT_ALERT_PM25}.`),
+  max_pm25: z
+    .number()
+    .positive()
+    .max(100_000)
+    .optional()
+    .describe(`A reading above this, in µg/m³, is a fault whatever else speaks for it. Default: ${DEFAULT_MAX_PM25}.`),
   aqi_method: z
     .enum(AQI_METHODS)
     .optional()

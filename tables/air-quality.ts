@@ -86,7 +86,7 @@ export const forecastTargets = defineTable({
 export const citySilver = defineTable({
   name: 'air_quality.openaq_hanoi_hourly_silver',
   description:
-    "PM2.5 a city and hour, over its stations. `pm25_mean` is the forecast's target, and null when every reading was flagged.",
+    "PM2.5 a city and hour, over its stations. `pm25_mean` is the forecast's target, and null when every reading was flagged. Where `is_estimated`, it allows for the stations that are missing. `doubted_pm25` is the highest flagged reading that may yet be real.",
   columns: {
     location_id: 'string',
     hour: 'timestamp',
@@ -101,6 +101,8 @@ export const citySilver = defineTable({
     data_sources: 'string',
     data_kind: 'string',
     spark_processed_at: 'timestamp',
+    is_estimated: 'boolean?',
+    doubted_pm25: 'double?',
   },
   ...byHour,
 });

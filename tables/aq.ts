@@ -89,7 +89,8 @@ const hourly = {
 
 export const aqClean = defineTable({
   name: 'aq.air_quality_hourly_clean',
-  description: 'Readings in µg/m³ a location, hour and source. Those of monitors are the mean over the stations.',
+  description:
+    'Readings in µg/m³ a location, hour and source. Those of monitors are the mean over the stations, and their `pm25` may be a little under zero.',
   columns: {
     ...series,
     latitude: 'double?',

@@ -22,7 +22,7 @@ describe('a workbook', () => {
         [],
         ['Time', 'PM2.5', 'Remark'],
         [{ date: 45121.416666666664 }, 1.234],
-        [{ date: 45121.5 }, -4],
+        [{ date: 45121.5 }, -40],
       ],
       West: [
         ['Date', 'Time', 'Site', 'PM2.5'],

@@ -55,7 +55,7 @@ describe('build', () => {
       hourlyCsv(
         hour.toISOString(),
         'station_id,pm25',
-        [1, 2, 3].map((n) => [0, `simulated-${n}`, 5000]),
+        [1, 2, 3].map((n) => [0, `simulated-${n}`, 9999]),
       ),
     );
     const { logs } = await site.run('build');

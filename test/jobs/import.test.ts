@@ -20,7 +20,7 @@ describe('AirNow', () => {
     airNowRow('2021-01-02 12:00 AM', 30),
     airNowRow('2021-01-02 01:00 AM', -999, 'Missing'),
     airNowRow('2021-01-02 02:00 AM', 40, 'Suspect'),
-    airNowRow('2021-01-02 03:00 AM', -3),
+    airNowRow('2021-01-02 03:00 AM', -15),
   ];
   const expected = ['2020-12-31T17 10.5', '2021-01-01T04 20', '2021-01-01T16 30'];
 

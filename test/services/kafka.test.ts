@@ -90,6 +90,8 @@ describe.each(['duckdb', 'spark'])('on %s, over SASL and TLS', (engine) => {
     const changes = [
       { hour: '2099-01-01T00:00:00Z' },
       { value: -999 },
+      { station_id: 'e', value: -2, parameter: 'pm10' },
+      { station_id: 'f', value: -2 },
       { unit: 'ppm' },
       { station_id: 'd', coverage_pct: 101 },
       { latitude: 48.8, longitude: 2.3 },
@@ -107,6 +109,7 @@ describe.each(['duckdb', 'spark'])('on %s, over SASL and TLS', (engine) => {
     for (const job of ['openaq', 'weather']) await site.run(job);
     expect((await site.rows(deadLetters)).map(({ reason }) => reason)).toEqual([
       'hour is in the future',
+      'value is negative',
       'value is negative',
       'unit is not known for this pollutant',
       'coverage_pct is outside 0 to 100',

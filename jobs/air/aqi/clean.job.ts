@@ -2,6 +2,7 @@ import { mapValues } from 'es-toolkit/object/mapValues';
 import { literal, selectList } from '../../../lakehouse/sql.ts';
 import { measurementsBronze, stationSilver } from '../../../tables/air-quality.ts';
 import { aqClean, openMeteoRaw, POLLUTANTS, RAW_NAMES, READINGS } from '../../../tables/aq.ts';
+import { LEAST_PM25 } from '../../../tables/row-rules.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';
 import { exactMean } from '../../framework/table-job/exact.ts';
 import { type Gas, MOLAR_MASSES, microgramsPerPpb } from './units.ts';
@@ -31,7 +32,7 @@ export const aqCleanJob = defineTableJob({
       SELECT * FROM converted LEFT JOIN (
         SELECT location_id, hour, station_id, 'pm25' AS parameter, quality_flag FROM stations WHERE quality_flag <> 'ok'
       ) AS flagged USING (location_id, hour, station_id, parameter)
-      WHERE quality_flag IS NULL AND micrograms BETWEEN 0 AND ${MAX_READING}
+      WHERE quality_flag IS NULL AND micrograms BETWEEN CASE parameter WHEN 'pm25' THEN ${LEAST_PM25} ELSE 0 END AND ${MAX_READING}
     ), series AS (
       SELECT location_id, ts AS ts_utc, source, data_kind, latitude, longitude,
         ${selectList(mapValues(RAW_NAMES, possible))},
@@ -43,7 +44,7 @@ export const aqCleanJob = defineTableJob({
         concat('stations: ', count(DISTINCT station_id)), max(run_id), max(ingested_at)
       FROM sound GROUP BY location_id, hour, source
     )
-    SELECT *, CAST(ts_utc AS DATE) AS date_utc, ${READINGS.map((reading) => `${reading} IS NOT NULL AS ${reading}_nonneg`)},
+    SELECT *, CAST(ts_utc AS DATE) AS date_utc, ${READINGS.map((reading) => `coalesce(${reading} >= 0, FALSE) AS ${reading}_nonneg`)},
       latitude IS NOT NULL AND longitude IS NOT NULL AS position_present
     FROM series`,
   assertions: {

@@ -2,7 +2,7 @@ import { literal, selectList } from '../../../lakehouse/sql.ts';
 import { aqClean, aqComponents } from '../../../tables/aq.ts';
 import { text } from '../../framework/contract/flag.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';
-import { exactMean } from '../../framework/table-job/exact.ts';
+import { exactMean, notNegative } from '../../framework/table-job/exact.ts';
 import { epochHour, overLast } from '../../framework/table-job/hours.ts';
 
 const SERIES = 'location_id, source';
@@ -32,7 +32,7 @@ const recent = (name: string, rows: number, hours = AGES.length): string =>
 function weight(name: string): string {
   const values = AGES.map((rows) => recent(name, rows));
   const present = [0, 1, 2].map((rows) => `CAST(${recent(name, rows, 3)} IS NOT NULL AS INT)`).join(' + ');
-  return `CASE WHEN ${present} >= 2 THEN greatest(least(${values}) / nullif(greatest(${values}), 0), 5e-1) END`;
+  return `CASE WHEN ${present} >= 2 THEN greatest(CASE WHEN greatest(${values}) > 0 THEN least(${values}) / greatest(${values}) END, 5e-1) END`;
 }
 
 const weights = (name: string): string[] =>
@@ -50,7 +50,7 @@ function nowcast(name: string): string {
     ' + ',
   );
   const total = AGES.map((rows) => `${name}_weight_${rows}`).join(' + ');
-  return `CASE WHEN ${name}_weight IS NOT NULL THEN floor((${sum}) / (${total}) * 1e4 + 1e-3) / 1e4 END`;
+  return `CASE WHEN ${name}_weight IS NOT NULL THEN floor(greatest(${sum}, 0) / (${total}) * 1e4 + 1e-3) / 1e4 END`;
 }
 
 export const aqComponentsJob = defineTableJob({
@@ -65,7 +65,7 @@ export const aqComponentsJob = defineTableJob({
     WITH rolled AS (
       SELECT location_id, ts_utc, date_utc, source, data_kind, pm25, pm10, ${earlier},
         ${selectList({
-          pm25_24h_avg: mean('pm25', 24),
+          pm25_24h_avg: notNegative(mean('pm25', 24)),
           pm10_24h_avg: mean('pm10', 24),
           so2_24h_avg: mean('so2', 24),
           o3_8h_avg: mean('o3', 8),

@@ -1,53 +1,27 @@
+import { DEFAULT_MAX_PM25 } from '../../../config/constants.ts';
 import type { Location } from '../../../config/location.ts';
 import { literal } from '../../../lakehouse/sql.ts';
 import { measurementsBronze, stationSilver } from '../../../tables/air-quality.ts';
+import { LEAST_PM25 } from '../../../tables/row-rules.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';
 import { epochHour, overLast } from '../../framework/table-job/hours.ts';
+import * as rules from './sensor-rules.ts';
 
-const MAX_PM25 = 1000;
-const MIN_COVERAGE_PCT = 50;
-/** Equal values for this many hours are a stuck sensor. In clean air a working one can rest at its floor for longer. */
-const STUCK = { hours: 6, floor: 5, hoursAtFloor: 48 };
-/** Added to readings before their ratio is taken, which forgives clean air. */
-const OFFSET = 5;
-/**
- * One of enough stations is this many times above or below their median, and stands alone: it is `apart` times from
- * the nearest, while the others lie within that of each other. When a front crosses a city they do not.
- */
-const DISAGREEMENT = { stations: 3, factor: 3, apart: 2.5, grossFactor: 20 };
-/**
- * A leap from the lowest of the last hours that no other station shares. Sensors that fail report the top of their range,
- * so a smaller leap counts there.
- */
-const SPIKE = {
-  hours: 4,
-  sharedWithin: 3,
-  leaps: [
-    { to: 500, factor: 10 },
-    { to: 950, factor: 6 },
-  ],
-};
-/** A sensor that keeps disagreeing is wrong in between too. */
-const ERRATIC = { hours: 72, disagreements: 6 };
+const { ERRATIC, FOLLOWS_HOURS, LATE, STATION } = rules;
 
-const recent = (hours: number): string => overLast(hours, 'location_id, station_id');
-const unchanged = (hours: number): string =>
-  `count(*) ${recent(hours)} = ${hours} AND min(value) ${recent(hours)} = max(value) ${recent(hours)}`;
-const lifted = (value: string): string => `(${value} + ${OFFSET})`;
-const exceeds = (value: string, factor: number, other: string): string =>
-  `${lifted(value)} > ${factor} * ${lifted(other)}`;
-
-const { factor, apart, grossFactor } = DISAGREEMENT;
-const disagrees = `stations >= ${DISAGREEMENT.stations} AND (
-  ${exceeds('value', grossFactor, 'usual')}
-  OR (${exceeds('value', factor, 'usual')} AND ${exceeds('value', apart, 'second_highest')} AND NOT ${exceeds('second_highest', apart, 'lowest')})
-  OR (${exceeds('usual', factor, 'value')} AND ${exceeds('second_lowest', apart, 'value')} AND NOT ${exceeds('highest', apart, 'second_lowest')}))`;
-const leaps = SPIKE.leaps.map((leap) => `(value >= ${leap.to} AND ${exceeds('value', leap.factor, 'recent_lowest')})`);
-const isSpike = `(${leaps.join(' OR ')}) AND coalesce(${exceeds('value', SPIKE.sharedWithin, 'second_highest')}, TRUE)`;
+const before = (column: string): string => `lag(${column}) OVER (PARTITION BY ${STATION} ORDER BY epoch_hour)`;
+const lately = overLast(LATE.hours, 'location_id, data_kind');
 
 function whenExcluded({ id, exclude_stations: stations = [] }: Location): string {
   if (stations.length === 0) return '';
   return ` WHEN location_id = ${literal(id)} AND station_id IN (${stations.map(literal)}) THEN 'excluded'`;
+}
+
+function upperLimit(locations: readonly Location[]): string {
+  const own = locations.flatMap(({ id, max_pm25 }) =>
+    max_pm25 ? `WHEN ${literal(id)} THEN ${literal(max_pm25)}` : [],
+  );
+  return own.length > 0 ? `CASE location_id ${own.join(' ')} ELSE ${DEFAULT_MAX_PM25} END` : `${DEFAULT_MAX_PM25}`;
 }
 
 /** Every rule looks back only, so a later reading never changes an earlier flag. */
@@ -55,7 +29,7 @@ export const stationSilverJob = defineTableJob({
   name: 'station-silver',
   aliases: ['hanoi-openaq-station-silver'],
   summary: 'PM2.5 a station and hour, with a quality flag',
-  inputs: { readings: { table: measurementsBronze, lookBackHours: ERRATIC.hours + STUCK.hoursAtFloor } },
+  inputs: { readings: { table: measurementsBronze, lookBackHours: rules.LOOK_BACK_HOURS } },
   output: stationSilver,
   everyLocation: true,
   select: ({ locations }) => `
@@ -64,32 +38,39 @@ export const stationSilverJob = defineTableJob({
         row_number() OVER (PARTITION BY location_id, station_id, hour ORDER BY ingested_at DESC, source) AS newness,
         count(*) OVER (PARTITION BY location_id, station_id, hour) AS copies
       FROM readings WHERE parameter = 'pm25'
+    ), paired AS (
+      SELECT *, CASE WHEN ${before('epoch_hour')} >= epoch_hour - ${FOLLOWS_HOURS} THEN ${before('value')} END AS previous
+      FROM numbered WHERE newness = 1
     ), alone AS (
       SELECT *, CASE${locations.map(whenExcluded).join('')}
-          WHEN value NOT BETWEEN 0 AND ${MAX_PM25} THEN 'out_of_range'
-          WHEN coverage_pct < ${MIN_COVERAGE_PCT} THEN 'low_coverage'
-          WHEN (value > ${STUCK.floor} AND ${unchanged(STUCK.hours)}) OR ${unchanged(STUCK.hoursAtFloor)} THEN 'stuck'
+          WHEN value NOT BETWEEN ${LEAST_PM25} AND ${upperLimit(locations)} OR (${rules.isCode}) THEN 'out_of_range'
+          WHEN coverage_pct < ${rules.MIN_COVERAGE_PCT} THEN 'low_coverage'
+          WHEN ${rules.isStuck} THEN 'stuck'
         END AS fault,
-        min(CASE WHEN value >= 0 THEN value END) ${recent(SPIKE.hours)} AS recent_lowest
-      FROM numbered WHERE newness = 1
+        ${rules.recentLowest} AS recent_lowest, ${rules.recentHighest} AS recent_highest
+      FROM paired
     ), ranked AS (
-      SELECT location_id, hour, data_kind, value,
-        row_number() OVER (PARTITION BY location_id, hour, data_kind ORDER BY value) AS from_lowest,
-        row_number() OVER (PARTITION BY location_id, hour, data_kind ORDER BY value DESC) AS from_highest
+      SELECT location_id, epoch_hour, data_kind, value,
+        row_number() OVER (PARTITION BY location_id, epoch_hour, data_kind ORDER BY value) AS from_lowest,
+        row_number() OVER (PARTITION BY location_id, epoch_hour, data_kind ORDER BY value DESC) AS from_highest
       FROM alone WHERE fault IS NULL
-    ), consensus AS (
-      SELECT location_id, hour, data_kind, count(*) AS stations, median(value) AS usual, min(value) AS lowest, max(value) AS highest,
+    ), hours AS (
+      SELECT location_id, epoch_hour, data_kind, count(*) AS stations, median(value) AS usual, min(value) AS lowest, max(value) AS highest,
         max(CASE WHEN from_lowest = 2 THEN value END) AS second_lowest, max(CASE WHEN from_highest = 2 THEN value END) AS second_highest
-      FROM ranked GROUP BY location_id, hour, data_kind
+      FROM ranked GROUP BY location_id, epoch_hour, data_kind
+    ), consensus AS (
+      SELECT *, max(hour_if_covered) ${lately} AS covered_hour, max_by(usual, hour_if_covered) ${lately} AS covered_usual
+      FROM (SELECT *, CASE WHEN ${rules.isWellCovered} THEN epoch_hour END AS hour_if_covered FROM hours) AS judged
     ), compared AS (
-      SELECT *, ${disagrees} AS disagrees, ${isSpike} AS is_spike
-      FROM alone LEFT JOIN consensus USING (location_id, hour, data_kind)
+      SELECT *, ${rules.disagrees} AS disagrees, ${rules.isSpike} AS is_spike, ${rules.isUnconfirmed} AS is_unconfirmed
+      FROM alone LEFT JOIN consensus USING (location_id, epoch_hour, data_kind)
     )
     SELECT *, value AS pm25, CASE
         WHEN fault IS NOT NULL THEN fault
         WHEN disagrees THEN 'disagrees'
         WHEN is_spike THEN 'spike'
-        WHEN count(CASE WHEN disagrees THEN 1 END) ${recent(ERRATIC.hours)} >= ${ERRATIC.disagreements} THEN 'erratic'
+        WHEN count(CASE WHEN disagrees THEN 1 END) ${rules.recent(ERRATIC.hours)} >= ${ERRATIC.disagreements} THEN 'erratic'
+        WHEN is_unconfirmed THEN 'unconfirmed'
         ELSE 'ok'
       END AS quality_flag
     FROM compared`,

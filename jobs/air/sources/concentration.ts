@@ -1,5 +1,5 @@
 import { remembering } from '../../../support/collections.ts';
-import { MASS_UNITS, MICROGRAMS, VOLUME_UNITS } from '../../../tables/row-rules.ts';
+import { LEAST_PM25, MASS_UNITS, MICROGRAMS, VOLUME_UNITS } from '../../../tables/row-rules.ts';
 import { SetAside } from '../../framework/bronze/set-aside.ts';
 
 /** A concentration by mass in µg/m³. Gases may also be in ppm or ppb, which are kept. */
@@ -9,7 +9,13 @@ export function concentration(
   unit = MICROGRAMS,
 ): { value: number; unit: string } {
   if (value === null) throw new SetAside('missing', `no ${parameter} value`);
-  if (value < 0) throw new SetAside('negative', `${parameter} is ${value}`);
+  const amount = inStoredUnit(parameter, value, unit);
+  if (amount.value < (parameter === 'pm25' ? LEAST_PM25 : 0))
+    throw new SetAside('negative', `${parameter} is ${value}`);
+  return amount;
+}
+
+function inStoredUnit(parameter: string, value: number, unit: string): { value: number; unit: string } {
   if (unit === MICROGRAMS) return { value, unit };
   const spelled = spelledUnit(unit);
   const factor = MASS_UNITS[spelled];

@@ -20,6 +20,7 @@ export function checkRow({ table, values }: BronzeRow, location: Location): void
     const value = values[column];
     const limits = rules.limits[column] as [number, number];
     if (typeof value !== 'number' || (value >= limits[0] && value <= limits[1])) continue;
+    if (column === 'value' && value < 0 && value >= (rules.leastByParameter?.[String(values.parameter)] ?? 0)) continue;
     throw new SetAside(value < 0 && limits[0] === 0 ? 'negative' : 'out_of_range', `${column} is ${value}`);
   }
   const { latitude, longitude } = values;

@@ -25,13 +25,20 @@ export function convertedColumns({ columns }: TableDefinition): Record<string, s
 
 /** By column: a value past its limits. It costs the whole row only where the column is required. */
 export function limitFaults(table: TableDefinition): NonNullable<Decoding['badValues']> {
-  return mapValues(ROW_RULES.get(table)?.limits ?? {}, ([least, most], column) =>
+  const { limits = {}, leastByParameter = {} } = ROW_RULES.get(table) ?? {};
+  const allowed = Object.entries(leastByParameter).map(
+    ([parameter, least]) => ` AND NOT (parameter = ${literal(parameter)} AND ${identifier('value')} >= ${least})`,
+  );
+  return mapValues(limits, ([least, most], column) =>
     Number.isFinite(most)
       ? {
           reason: `${column} is outside ${least} to ${most}`,
           condition: `${identifier(column)} NOT BETWEEN ${least} AND ${most}`,
         }
-      : { reason: `${column} is negative`, condition: `${identifier(column)} < 0` },
+      : {
+          reason: `${column} is negative`,
+          condition: `${identifier(column)} < 0${column === 'value' ? allowed.join('') : ''}`,
+        },
   );
 }
 

@@ -12,6 +12,11 @@ export function exact(value: string): string {
   return `(${billionths(value)} / ${SCALE})`;
 }
 
+/** A null stays one, which `greatest` would turn into 0. */
+export function notNegative(value: string): string {
+  return `CASE WHEN ${value} < 0 THEN 0e0 ELSE ${value} END`;
+}
+
 /** `over` is a window clause, or nothing under GROUP BY. Values must stay under a million. */
 export function exactMean(value: string, over = ''): string {
   return `(CAST(sum(${billionths(value)}) ${over} AS DOUBLE) / (nullif(count(${value}) ${over}, 0) * ${SCALE}))`;

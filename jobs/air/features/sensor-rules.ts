@@ -1,0 +1,77 @@
+// The conditions by which a PM2.5 reading is flagged, as SQL over the relations of the station job.
+import { notNegative } from '../../framework/table-job/exact.ts';
+import { overLast } from '../../framework/table-job/hours.ts';
+
+/** Added to readings before their ratio is taken, which forgives clean air. */
+export const OFFSET = 5;
+export const MIN_COVERAGE_PCT = 50;
+/** A reading follows the one before it across a gap of up to this many hours. */
+export const FOLLOWS_HOURS = 3;
+/** Noise takes a reading below zero only if the air was this clean in the last hours. Elsewhere -1 is a code for "missing". */
+const CLEAN_PM25 = 10;
+/**
+ * Equal values for `hours` are a stuck sensor. A working one can rest at its floor for `hoursAtFloor`, and for longer if that
+ * is where a `usualShare` of its changes started in the last `usualHours`.
+ */
+const STUCK = { hours: 6, floor: 5, hoursAtFloor: 48, usualShare: 0.2, usualHours: 14 * 24 };
+/**
+ * One of enough stations is this many times above or below their median, and stands alone: it is `apart` times from
+ * the nearest, while the others lie within that of each other. When a front crosses a city they do not.
+ */
+const DISAGREEMENT = { stations: 3, factor: 3, apart: 2.5, grossFactor: 20 };
+/**
+ * A leap is a reading of `from` or more that is `factor` times the lowest of the last hours, or any of `alwaysFrom` or more.
+ * The window outlasts `STUCK.hours`, so that a sensor which stays at the top of its range is flagged throughout.
+ */
+const LEAP = { hours: STUCK.hours + 1, from: 500, factor: 10, alwaysFrom: 950, step: 6, sharedWithin: 3 };
+/** Many sensors report a value in this range when they fail. */
+const CEILING = { from: 985, to: 1000 };
+/** How long the last well-covered hour speaks for stations that are late: beside another that reports, and against one alone. */
+export const LATE = { hours: 24, hoursAlone: 3 };
+/** A sensor that keeps disagreeing is wrong in between too. */
+export const ERRATIC = { hours: 72, disagreements: 6 };
+
+export const LOOK_BACK_HOURS = ERRATIC.hours + STUCK.usualHours + FOLLOWS_HOURS;
+
+export const STATION = 'location_id, station_id';
+export const recent = (hours: number): string => overLast(hours, STATION);
+export const lifted = (value: string): string => `(${value} + ${OFFSET})`;
+
+const exceeds = (value: string, factor: number, other: string): string =>
+  `${lifted(notNegative(value))} > ${factor} * ${lifted(notNegative(other))}`;
+const unchanged = (hours: number): string =>
+  `count(*) ${recent(hours)} = ${hours} AND min(value) ${recent(hours)} = max(value) ${recent(hours)}`;
+const changes = (condition: string): string =>
+  `count(CASE WHEN value <> previous AND ${condition} THEN 1 END) ${recent(STUCK.usualHours)}`;
+
+export const recentLowest = `min(CASE WHEN value >= 0 THEN value END) ${recent(LEAP.hours)}`;
+
+/** The highest reading of the last hours that moved on from the one before it, as air does and a ceiling does not. */
+export const recentHighest = `max(CASE WHEN value <> previous AND previous NOT BETWEEN ${CEILING.from} AND ${CEILING.to}
+  AND NOT ${exceeds('value', LEAP.step, 'previous')} THEN value END) ${recent(LEAP.hours)}`;
+
+export const isCode = `value < 0 AND ${recentLowest} > ${CLEAN_PM25}`;
+
+export const isStuck = `(value NOT BETWEEN 0 AND ${STUCK.floor} AND ${unchanged(STUCK.hours)})
+  OR (${unchanged(STUCK.hoursAtFloor)} AND ${changes(`previous <= ${STUCK.floor}`)} <= ${STUCK.usualShare} * ${changes('TRUE')})`;
+
+const { factor, apart, grossFactor } = DISAGREEMENT;
+
+export const disagrees = `stations >= ${DISAGREEMENT.stations} AND (
+  ${exceeds('value', grossFactor, 'usual')}
+  OR (${exceeds('value', factor, 'usual')} AND ${exceeds('value', apart, 'second_highest')} AND NOT ${exceeds('second_highest', apart, 'lowest')})
+  OR (${exceeds('usual', factor, 'value')} AND ${exceeds('second_lowest', apart, 'value')} AND NOT ${exceeds('highest', apart, 'second_lowest')}))`;
+
+/** A leap that neither the station's own last hours nor another station bears out. */
+export const isSpike = `(value >= ${LEAP.alwaysFrom} OR (value >= ${LEAP.from} AND ${exceeds('value', LEAP.factor, 'recent_lowest')}))
+  AND coalesce(${exceeds('value', LEAP.step, 'recent_highest')}, TRUE)
+  AND coalesce(${exceeds('value', LEAP.sharedWithin, 'second_highest')}, TRUE)`;
+
+/** Enough stations report to judge one of them, and over half of those that lately did. */
+export const isWellCovered = `stations >= ${DISAGREEMENT.stations}
+  AND 2 * stations > max(stations) ${overLast(LATE.hours, 'location_id, data_kind')}`;
+
+/** While most stations are late, one that has left the last well-covered hour far behind, and that no other follows. */
+export const isUnconfirmed = `covered_hour < epoch_hour AND (stations > 1 OR covered_hour >= epoch_hour - ${LATE.hoursAlone}) AND (
+  (${exceeds('value', factor, 'covered_usual')} AND coalesce(${exceeds('value', apart, 'second_highest')}, TRUE))
+  OR (${exceeds('covered_usual', factor, 'value')} AND coalesce(${exceeds('second_lowest', apart, 'value')}, TRUE)))`;
