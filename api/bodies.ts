@@ -2,6 +2,7 @@ import type { Config } from '../config/schema.ts';
 import { addHours, isoSeconds, minutesSince } from '../support/time.ts';
 import { type Horizon, perHorizon } from '../tables/horizons.ts';
 import type { ForecastStore, Prediction } from './forecast-store.ts';
+import { measuredOf } from './measured.ts';
 import type { ForecastBody, HistoryBody, HorizonBody, LocationsBody } from './schemas.ts';
 
 function horizonBody(row: Prediction, horizon: Horizon): HorizonBody {
@@ -23,14 +24,25 @@ function freshnessOf(row: Prediction, { checks }: Config): Pick<ForecastBody, 'd
   return { data_kind: row.data_kind ?? 'measured', age_minutes: age, stale: age > checks.prediction_max_minutes };
 }
 
-type Standing = 'created_at' | 'data_kind' | 'age_minutes' | 'stale' | 'missing_sources' | 'storage_available';
+type Standing =
+  | 'created_at'
+  | 'doubted_reading'
+  | 'outside_training_range'
+  | 'data_kind'
+  | 'age_minutes'
+  | 'stale'
+  | 'missing_sources'
+  | 'storage_available';
 
 /** How far a forecast can be relied on. */
 export function standingOf(row: Prediction, config: Config, storageAvailable: boolean): Pick<ForecastBody, Standing> {
+  const { doubted_hour, doubted_pm25 } = row;
   return {
     created_at: isoSeconds(row.created_at),
     ...freshnessOf(row, config),
     missing_sources: row.missing_sources?.split(',') ?? [],
+    ...(doubted_hour && doubted_pm25 && { doubted_reading: { time: isoSeconds(doubted_hour), pm25: doubted_pm25 } }),
+    ...(row.outside_training_range && { outside_training_range: true }),
     storage_available: storageAvailable,
   };
 }
@@ -61,19 +73,21 @@ export function forecastBody(row: Prediction, config: Config, storageAvailable: 
   };
 }
 
-/** The last `hours` base hours. An outcome is the current value of a later row, so no other table is needed. */
-export function historyBody(location: string, rows: readonly Prediction[], hours: number): HistoryBody {
-  const measured = new Map(rows.map((row) => [row.base_hour.getTime(), row.pm25_now]));
+/** The last `hours` base hours. */
+export function historyBody(store: ForecastStore, location: string, hours: number): HistoryBody {
+  const rows = store.recent(location);
+  const measured = measuredOf(store, location);
+  const shown = (row: Prediction, hoursLater: number): number | null => {
+    const pm25 = measured(addHours(row.base_hour, hoursLater), row.data_kind);
+    return pm25 && Math.max(0, pm25);
+  };
   const after = addHours(rows.at(-1)?.base_hour ?? new Date(), -hours);
   const forecasts = rows
     .filter((row) => row.base_hour > after)
     .map((row) => ({
       base_hour: isoSeconds(row.base_hour),
-      pm25_now: row.pm25_now,
-      forecast: perHorizon((horizon) => [
-        `${horizon}h`,
-        { ...horizonBody(row, horizon), actual: measured.get(addHours(row.base_hour, horizon).getTime()) ?? null },
-      ]),
+      pm25_now: shown(row, 0),
+      forecast: perHorizon((horizon) => [`${horizon}h`, { ...horizonBody(row, horizon), actual: shown(row, horizon) }]),
       model_version: row.model_version,
       in_sample: row.in_sample ?? false,
       data_kind: row.data_kind ?? 'measured',

@@ -6,6 +6,7 @@ import { round } from '../support/text.ts';
 import { addDays, HOUR_MS, isoDay, startOfHour } from '../support/time.ts';
 import { TimeZone } from '../support/time-zone.ts';
 import { indexOf } from './hourly-body.ts';
+import type { Measured } from './measured.ts';
 import type { DailyBody, HourlyBody } from './schemas.ts';
 
 const DAYS = 3;
@@ -25,7 +26,7 @@ export function hoursAhead({ hours }: HourlyBody): HourlyBody['hours'] {
 }
 
 /** A curve that has passed altogether gives the days from its base hour on. */
-export function dailyBody(hourly: HourlyBody, timezone: string): DailyBody {
+export function dailyBody(hourly: HourlyBody, timezone: string, measured: Measured): DailyBody {
   const { hours, observed, drivers: _drivers, air_path: _path, ...head } = hourly;
   const zone = new TimeZone(timezone);
   const present = new Date(hoursAhead(hourly).length > 0 ? Date.now() : hourly.base_hour);
@@ -36,10 +37,10 @@ export function dailyBody(hourly: HourlyBody, timezone: string): DailyBody {
     const own = byDay.get(date) ?? [];
     const peak = maxBy(own, ({ pm25 }) => pm25);
     if (!peak || own.length < LEAST_HOURS) return [];
-    const mean = round(
-      meanBy(own, ({ pm25 }) => pm25),
-      2,
-    );
+    // A reading that is shown as 0 counts with what it lay below that.
+    const signed = ({ time, pm25 }: Reading): number =>
+      pm25 || Math.min(0, measured(new Date(time), hourly.data_kind) ?? 0);
+    const mean = round(Math.max(0, meanBy(own, signed)), 2);
     const left = own.filter(({ time }) => new Date(time) >= startOfHour(present));
     const byDaylight = left.filter((hour) => {
       const clock = wallTime(hour).getUTCHours();

@@ -13,6 +13,7 @@ import { dailyBody } from './daily-body.ts';
 import { type ForecastStore, HISTORY_HOURS } from './forecast-store.ts';
 import { hourlyBody } from './hourly-body.ts';
 import { baseApp, fail, within } from './http.ts';
+import { measuredOf } from './measured.ts';
 import { getRoute, openApiDocument } from './openapi.ts';
 import { forecastPage, PAGE_HEADERS } from './page/page.ts';
 import { LANGUAGES, type Language } from './page/words.ts';
@@ -110,8 +111,8 @@ export function forecastApp(
     });
   };
   curveRoute('hourly', 'Every hour of the next three days, with alerts', hourlySchema, (hourly) => hourly);
-  curveRoute('daily', 'Today and the next two days', dailySchema, (hourly, { timezone }) =>
-    dailyBody(hourly, timezone),
+  curveRoute('daily', 'Today and the next two days', dailySchema, (hourly, { id, timezone }) =>
+    dailyBody(hourly, timezone, measuredOf(store, id)),
   );
 
   const history = {
@@ -132,9 +133,8 @@ export function forecastApp(
     if (!Number.isInteger(hours) || hours < 1 || hours > HISTORY_HOURS) {
       return fail(c, 400, 'invalid_hours', { message: `Use a whole number from 1 to ${HISTORY_HOURS}.` });
     }
-    const rows = store.recent(location);
-    return rows.length > 0
-      ? json(c, `${location} ${hours}`, () => historyBody(location, rows, hours))
+    return store.recent(location).length > 0
+      ? json(c, `${location} ${hours}`, () => historyBody(store, location, hours))
       : absent(c, location);
   });
 

@@ -6,7 +6,7 @@ import { groupBy } from '../support/collections.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Logger } from '../support/log.ts';
 import { untilNow } from '../support/time.ts';
-import { currentCurves } from '../tables/curves.ts';
+import { currentCurves, PAST_HOURS } from '../tables/curves.ts';
 import { predictions } from '../tables/predictions.ts';
 import type { RunRecord } from '../tables/run-records.ts';
 import { currentStep } from '../tables/run-records.ts';
@@ -15,7 +15,7 @@ export type Prediction = Row<typeof predictions>;
 export type CurveRow = Row<typeof currentCurves>;
 
 /** How far back from a location's latest forecast the API can go. */
-export const HISTORY_HOURS = 8 * 24;
+export const HISTORY_HOURS = PAST_HOURS;
 
 const NONE: readonly Prediction[] = [];
 

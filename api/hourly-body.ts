@@ -2,7 +2,7 @@ import { alertLevelOf, type Location } from '../config/location.ts';
 import type { Config } from '../config/schema.ts';
 import { addHours, HOUR_MS, isoSeconds } from '../support/time.ts';
 import { type AqiMethod, CATEGORIES, levelOf, methodNamed, pm25Index } from '../tables/aqi-bands.ts';
-import { EFFECTS, type Effect, PAST_HOURS } from '../tables/curves.ts';
+import { EFFECTS, type Effect } from '../tables/curves.ts';
 import { HORIZONS } from '../tables/horizons.ts';
 import { standingOf } from './bodies.ts';
 import type { CurveRow, ForecastStore, Prediction } from './forecast-store.ts';
@@ -10,6 +10,7 @@ import type { HourlyBody } from './schemas.ts';
 
 /** A curve is committed after its prediction, so for a moment it is that of the run before. An older one was left by a downgrade. */
 const MOST_LAG_HOURS = 3;
+const OBSERVED_HOURS = 72;
 
 type Hour = Pick<CurveRow, 'horizon_hour' | 'pm25'> & Partial<CurveRow>;
 
@@ -56,8 +57,11 @@ export function hourlyBody(store: ForecastStore, config: Config, location: Locat
         ...indexOf(hour.pm25, method),
       })),
     observed: known
-      .filter(({ horizon_hour }) => horizon_hour <= 0)
-      .map((hour) => ({ time: timeOf(hour), pm25: hour.pm25, ...indexOf(hour.pm25, method) })),
+      .filter(({ horizon_hour }) => horizon_hour <= 0 && horizon_hour >= -OBSERVED_HOURS)
+      .map((hour) => {
+        const pm25 = Math.max(0, hour.pm25);
+        return { time: timeOf(hour), pm25, ...indexOf(pm25, method) };
+      }),
     drivers: head ? driversOf(head) : null,
     air_path: hours.flatMap(({ air_latitude: latitude = null, air_longitude: longitude = null, ...hour }) =>
       latitude === null || longitude === null || !row.trajectory_hour
@@ -79,7 +83,7 @@ function hoursOfPredictions(recent: readonly Prediction[], latest: Prediction): 
     pm25_lower: latest[`pm25_${horizon}h_lower`],
     pm25_upper: latest[`pm25_${horizon}h_upper`],
   }));
-  return [...past.filter(({ horizon_hour }) => horizon_hour >= -PAST_HOURS), ...ahead];
+  return [...past, ...ahead];
 }
 
 function driversOf(base: CurveRow): HourlyBody['drivers'] {

@@ -35,6 +35,14 @@ const standing = {
   created_at: time,
   data_kind: dataKind,
   missing_sources: z.array(z.string()).describe('Sources that the models rely on and had to do without.'),
+  doubted_reading: z
+    .strictObject({ time, pm25 })
+    .optional()
+    .describe('A high reading that may be a fault, and is left out. If it is real, the forecast is too low.'),
+  outside_training_range: z
+    .literal(true)
+    .optional()
+    .describe('The model has not seen air like this, so the forecast is less sure and its intervals are wider.'),
   ...freshness,
   storage_available: z.boolean().describe('False while the API cannot look for a newer forecast.'),
 };
@@ -132,7 +140,7 @@ export const historySchema = z.strictObject({
       forecast: z.strictObject(
         perHorizon((hours) => [
           `${hours}h`,
-          horizon.extend({ actual: pm25.nullable().describe('Null until that hour has a forecast of its own.') }),
+          horizon.extend({ actual: pm25.nullable().describe('As it is known now; null until that hour is measured.') }),
         ]),
       ),
       model_version: z.string(),

@@ -45,6 +45,19 @@ export function distributionsOf(
   });
 }
 
+/** Laplace's, where there are no errors to learn from. `sizes` are their means on the log scale, on each side of the forecast. */
+export function laplaceDistribution(
+  forecast: number,
+  logOffset: number,
+  sizes: { readonly below: number; readonly above: number },
+): Distribution {
+  const quantiles = LEVELS.map((level) =>
+    level < 0.5 ? sizes.below * Math.log(2 * level) : -sizes.above * Math.log(2 - 2 * level),
+  );
+  const calibration = { logOffset, scale: { base: 1, terms: [] }, minScale: 0, quantiles };
+  return distributionsOf(calibration, Float64Array.of(forecast), [])[0]!;
+}
+
 /**
  * For each of the rising `times`, how much to widen a distribution: the mean normalized error that had become known within
  * the `window` before it, drawn towards 1 as if `prior` more outcomes had been just as expected.

@@ -6,8 +6,8 @@ export const EFFECTS = ['recent_air', 'origin', 'weather', 'weather_forecast', '
 export type Effect = (typeof EFFECTS)[number];
 export type Drivers = Record<'usual_pm25' | `effect_${Effect}`, number>;
 
-/** How many hours before its base hour the current curve holds. */
-export const PAST_HOURS = 72;
+/** How many hours before its base hour the current curve holds, which is as far back as the API goes. */
+export const PAST_HOURS = 8 * 24;
 
 const pointColumns = {
   location_id: 'string',

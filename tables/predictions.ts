@@ -17,7 +17,7 @@ export type Baseline = (typeof BASELINES)[number];
 export const predictions = defineTable({
   name: 'predictions.hanoi_pm25_forecast_gold',
   description:
-    "The forecasts for 6, 12 and 24 hours. The API serves only rows whose `model_status` is `production`. `served` says of a `superseded` row whether it had that status. `baseline` names what made a forecast that is not our model's.",
+    "The forecasts for 6, 12 and 24 hours. The API serves only rows whose `model_status` is `production`. `served` says of a `superseded` row whether it had that status. `baseline` names what made a forecast that is not our model's. `doubted_pm25` is a high reading that was flagged, and that the forecast therefore leaves out.",
   columns: {
     prediction_id: 'string',
     base_hour: 'timestamp',
@@ -59,6 +59,9 @@ export const predictions = defineTable({
     ...attributionColumns,
     served: 'boolean?',
     baseline: 'string?',
+    doubted_pm25: 'double?',
+    doubted_hour: 'timestamp?',
+    outside_training_range: 'boolean?',
   },
   key: ['location_id', 'base_hour', 'model_version', 'feature_version'],
   time: 'base_hour',

@@ -11,6 +11,7 @@ import { historyBody } from '../bodies.ts';
 import { dailyBody } from '../daily-body.ts';
 import type { ForecastStore, Prediction } from '../forecast-store.ts';
 import { hourlyBody } from '../hourly-body.ts';
+import { measuredOf } from '../measured.ts';
 import { causesSection } from './causes.ts';
 import { curveSection } from './curve.ts';
 import { daysSection } from './days.ts';
@@ -37,8 +38,7 @@ export const PAGE_HEADERS = {
 
 export function forecastPage(store: ForecastStore, config: Config, location: Location, language: Language): string {
   const formatter = formatterFor(WORDS[language], location.timezone);
-  const rows = store.recent(location.id);
-  const latest = rows.at(-1);
+  const latest = store.recent(location.id).at(-1);
   const progress = latest ? undefined : store.stepOf(location.id);
   const title = formatter.title(location.name);
   const hourly = hourlyBody(store, config, location);
@@ -47,9 +47,9 @@ export function forecastPage(store: ForecastStore, config: Config, location: Loc
       ? [
           warningSection(hourly, formatter),
           curveSection(hourly, formatter),
-          daysSection(dailyBody(hourly, location.timezone), formatter),
+          daysSection(dailyBody(hourly, location.timezone, measuredOf(store, location.id)), formatter),
           causesSection(hourly, latest, location, formatter),
-          pastSection(historyBody(location.id, rows, PAST_HOURS), formatter),
+          pastSection(historyBody(store, location.id, PAST_HOURS), formatter),
         ]
       : html`<p class="notice">${store.loaded ? formatter.noForecast : formatter.offline}</p>${progress && stepList(progress, formatter)}`;
   return String(html`<!doctype html>

@@ -21,16 +21,24 @@ export function indexChip(aqi: number, method: AqiMethod, formatter: Formatter):
 export function warningSection(body: HourlyBody, formatter: Formatter): Html {
   const hasPassed = hoursAhead(body).length === 0;
   const age = formatter.ago(body.age_minutes);
+  const { doubted_reading: doubted } = body;
   const notices = [
     body.data_kind === 'simulated' && formatter.simulated,
     body.data_kind === 'model_output' && formatter.modelOutput,
     hasPassed ? formatter.stale(age) : body.stale && formatter.late(age),
+    doubted && formatter.doubted(formatter.whole(doubted.pm25), formatter.hour(new Date(doubted.time))),
+    body.outside_training_range && formatter.outsideTraining,
     body.baseline && body.data_kind !== 'model_output' && formatter.baseline[body.baseline as Baseline],
     body.missing_sources.length > 0 && formatter.degraded,
     !body.storage_available && formatter.offline,
   ];
   return html`${notices.map((notice) => notice && html`<p class="notice" role="status">${notice}</p>`)}
     <div class="lead">${!hasPassed && outlook(body, formatter)}${latestReading(body, formatter)}</div>`;
+}
+
+/** Only then may the page reassure anyone. */
+function isCurrent({ stale, doubted_reading }: HourlyBody): boolean {
+  return !stale && !doubted_reading;
 }
 
 function outlook(body: HourlyBody, formatter: Formatter): Html {
@@ -46,8 +54,12 @@ function outlook(body: HourlyBody, formatter: Formatter): Html {
   const peak = maxBy(first ? spell : ahead, ({ pm25 }) => pm25) as HourlyBody['hours'][number];
   const worst = html`<p>${formatter.peak(formatter.whole(peak.pm25), when(peak.time))} ${indexChip(peak.aqi, body.aqi_method, formatter)}</p>`;
   if (!first || !last) {
-    const until = when((ahead.at(-1) ?? peak).time);
-    return html`<section class="outlook level${levelOf(peak.aqi)}"><h2>${formatter.noWarning(body.alert_pm25, until)}</h2>${worst}</section>`;
+    if (!isCurrent(body)) return html`<section class="outlook"><h2>${formatter.cannotTell}</h2></section>`;
+    const isBadNow = Number(body.observed.at(-1)?.pm25) >= body.alert_pm25;
+    const heading = isBadNow
+      ? formatter.clearing(body.alert_pm25, when((ahead[0] ?? peak).time))
+      : formatter.noWarning(body.alert_pm25, when((ahead.at(-1) ?? peak).time));
+    return html`<section class="outlook level${levelOf(peak.aqi)}"><h2>${heading}</h2>${worst}</section>`;
   }
   const chances = spell.flatMap(({ probability_alert }) => probability_alert ?? []);
   const chance = chances.length > 0 ? Math.max(...chances) : undefined;
@@ -60,14 +72,15 @@ function outlook(body: HourlyBody, formatter: Formatter): Html {
   </section>`;
 }
 
-function latestReading({ observed, stale, aqi_method }: HourlyBody, formatter: Formatter): Html | undefined {
+function latestReading(body: HourlyBody, formatter: Formatter): Html | undefined {
+  const { observed, aqi_method } = body;
   const reading = observed.at(-1);
   return (
     reading &&
     html`<article class="level${levelOf(reading.aqi)}">
-    <h2>${stale ? formatter.lastKnown : formatter.now} <time datetime="${reading.time}">${formatter.hour(new Date(reading.time))}</time></h2>
+    <h2>${isCurrent(body) ? formatter.now : formatter.lastKnown} <time datetime="${reading.time}">${formatter.hour(new Date(reading.time))}</time></h2>
     <p class="value">${formatter.whole(reading.pm25)} <small>µg/m³</small></p>
-    <p>${indexChip(reading.aqi, aqi_method, formatter)}</p>${!stale && html`<p>${formatter.advice[levelOf(reading.aqi)]}</p>`}
+    <p>${indexChip(reading.aqi, aqi_method, formatter)}</p>${isCurrent(body) && html`<p>${formatter.advice[levelOf(reading.aqi)]}</p>`}
   </article>`
   );
 }

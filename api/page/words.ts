@@ -30,6 +30,12 @@ const en = {
     `High pollution is ${isLikely ? 'likely' : 'possible'} from ${from ?? 'now'} ${until ? `until ${until}` : 'on'}.`,
   again: (when: string) => `It may return on ${when}.`,
   noWarning: (level: number, until: string) => `No warning: PM2.5 should stay under ${level} µg/m³ until ${until}.`,
+  clearing: (level: number, from: string) => `The air is bad now, and should be under ${level} µg/m³ from ${from}.`,
+  cannotTell: 'Bad air cannot be ruled out at the moment.',
+  doubted: (pm25: string, when: string) =>
+    `A reading of ${pm25} µg/m³ (${when}) is in doubt: the monitor may be at fault. If it is real, the air is far worse than shown here.`,
+  outsideTraining:
+    'The air is outside the range that the model has learned from, so this forecast is less sure than usual.',
   chance: (percent: string, level: number) =>
     `The chance of ${level} µg/m³ or more is up to ${percent} in a given hour.`,
   chanceOf: (level: number) => `Chance of ${level}+`,
@@ -56,8 +62,9 @@ const en = {
     `The readings are out of date: this forecast starts from one that was taken ${age}, so it is less sure.`,
   baseline: {
     persistence: 'There is no trained model yet. This is a baseline: the last reading, carried forward.',
-    trailing_mean: "There is no trained model yet. This is a baseline: the last day's mean, carried forward.",
-    cams: "There is no trained model yet. This is a baseline: the CAMS computer model's forecast.",
+    trailing_mean:
+      "There is no trained model yet. This is a baseline: the last reading, fading into the last day's mean.",
+    cams: "There is no trained model yet. This is a baseline: the last reading, fading into the CAMS computer model's forecast.",
   } satisfies Record<Baseline, string>,
   likelyMeans: 'Values are hourly means in µg/m³. Four outcomes in five should fall in the likely range.',
   origin: (when: string, side: Side, pace: Pace) =>
@@ -121,6 +128,11 @@ const vi: Words = {
     `Không khí ${isLikely ? 'nhiều khả năng' : 'có thể'} ô nhiễm từ ${from ?? 'bây giờ'} ${until ? `đến ${until}` : 'trở đi'}.`,
   again: (when) => `Ô nhiễm có thể trở lại lúc ${when}.`,
   noWarning: (level, until) => `Không có cảnh báo: dự kiến PM2.5 dưới ${level} µg/m³ đến ${until}.`,
+  clearing: (level, from) => `Không khí hiện đang ô nhiễm, dự kiến xuống dưới ${level} µg/m³ từ ${from}.`,
+  cannotTell: 'Hiện chưa thể loại trừ khả năng không khí ô nhiễm.',
+  doubted: (pm25, when) =>
+    `Số đo ${pm25} µg/m³ (${when}) chưa được xác nhận: có thể trạm đo bị lỗi. Nếu số đo này đúng, không khí xấu hơn nhiều so với trên trang này.`,
+  outsideTraining: 'Mức ô nhiễm nằm ngoài phạm vi mà mô hình đã học nên dự báo kém chắc chắn hơn bình thường.',
   chance: (percent, level) => `Khả năng đạt từ ${level} µg/m³ trong từng giờ lên tới ${percent}.`,
   chanceOf: (level) => `Khả năng ${level}+`,
   peak: (pm25, when) => `Cao nhất: ${pm25} µg/m³, lúc ${when}.`,
@@ -145,8 +157,9 @@ const vi: Words = {
   late: (age) => `Số liệu đo đến chậm: dự báo này bắt đầu từ số liệu ${age} nên kém chắc chắn hơn.`,
   baseline: {
     persistence: 'Chưa có mô hình được huấn luyện. Đây là dự báo cơ sở: giữ nguyên số liệu đo gần nhất.',
-    trailing_mean: 'Chưa có mô hình được huấn luyện. Đây là dự báo cơ sở: giữ nguyên mức trung bình của ngày qua.',
-    cams: 'Chưa có mô hình được huấn luyện. Đây là dự báo cơ sở: dự báo của mô hình CAMS.',
+    trailing_mean:
+      'Chưa có mô hình được huấn luyện. Đây là dự báo cơ sở: từ số liệu đo gần nhất, dần trở về mức trung bình của ngày qua.',
+    cams: 'Chưa có mô hình được huấn luyện. Đây là dự báo cơ sở: từ số liệu đo gần nhất, dần theo dự báo của mô hình CAMS.',
   },
   likelyMeans:
     'Số liệu là trung bình giờ, đơn vị µg/m³. Cứ năm lần thì khoảng bốn lần giá trị thực nằm trong khoảng dự báo.',

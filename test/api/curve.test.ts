@@ -91,14 +91,33 @@ it('the page warns in plain words, names the index, and shows the drivers and th
   expect(await api.page('?lang=vi')).toMatch(/nhiều khả năng ô nhiễm từ 06:00 Thứ Tư.*Khung giờ sạch nhất/s);
 });
 
-it('with late monitors the hours ahead are still covered, and an episode that is over is no warning', async () => {
+it('with late monitors the hours ahead are still covered, and the page neither warns of a past episode nor reassures', async () => {
   const api = await served('2026-05-20T08:20Z');
-  expect(await api.page()).toMatch(/starts from one that was taken 23 hours ago.*No warning/s);
+  expect(await api.page()).toMatch(/starts from one that was taken 23 hours ago.*Bad air cannot be ruled out/s);
+  expect(await api.page()).not.toMatch(/No warning|High pollution/);
   const { days, stale } = await api.forecast('daily');
   expect([stale, days.map(({ date, alert }) => `${date} ${alert}`)]).toEqual([
     true,
     ['2026-05-20 false', '2026-05-21 false', '2026-05-22 false'],
   ]);
+});
+
+it('bad air that is forecast to clear is not called "No warning"', async () => {
+  vi.setSystemTime('2026-05-19T10:20Z');
+  onTestFinished(() => vi.useRealTimers());
+  const site = new Site();
+  await site.write(predictions, [prediction()]);
+  const pageAfter = async (now) => {
+    await site.write(
+      currentCurves,
+      CURVE.map((row) => ({ ...row, pm25: row.horizon_hour > 0 ? 30 : now, alert: false })),
+    );
+    return (await apiOf(site)).page();
+  };
+  expect(await pageAfter(60)).toContain('No warning');
+  const page = await pageAfter(90);
+  expect(page).toContain('The air is bad now, and should be under 75 µg/m³ from Tuesday 17:00.');
+  expect(page).not.toContain('No warning');
 });
 
 it('a curve that has passed gives no advice', async () => {

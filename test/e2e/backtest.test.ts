@@ -112,6 +112,8 @@ describe('backtest', () => {
   it.each([
     [[], 2, /--test-from/],
     [['--test-from', CUT, '--horizons', '1-73'], 2, /hours from 1 to 72/],
+    [['--test-from', CUT, '--late-stations', 'nope'], 2, /no readings of the station "nope".*simulated-1/],
+    [['--test-from', CUT, '--late-hours', '2'], 2, /needs --late-stations/],
     [['--test-from', '2030-01-01'], 1, /its data ends at 2024-03-20/],
     [['--test-from', '2023-11-20'], 1, /at least three weeks/],
   ])('refuses %j', async (flags, code, message) => {

@@ -1,9 +1,13 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { simulate } from '../../jobs/cli/demo/simulate.ts';
+import { addDays } from '../../support/time.ts';
 import { citySilver, measurementsBronze } from '../../tables/air-quality.ts';
+import { openMeteoRaw } from '../../tables/aq.ts';
 import { servingFeatures, trainingDataset } from '../../tables/features.ts';
-import { modelRuns } from '../../tables/models.ts';
+import { modelRegistry, modelRuns } from '../../tables/models.ts';
 import { forecastScores, predictions } from '../../tables/predictions.ts';
-import { hourlyCsv } from '../support/site.ts';
+import { weatherBronze } from '../../tables/weather.ts';
+import { hanoi, hourlyCsv, Site } from '../support/site.ts';
 import { production, trainedWarehouse } from '../support/trained.ts';
 
 const { trained, promoted, first, second } = await trainedWarehouse();
@@ -39,6 +43,62 @@ it('training is not repeated every hour for a first model that the gate refuses,
   expect(await site.rows(predictions)).toMatchObject([{ baseline: expect.any(String), model_status: 'production' }]);
   expect(await site.rows(modelRuns)).toHaveLength(6);
   expect(await cycleTrains(200)).toBe(true);
+});
+
+it('a model needs three weeks, and is trained again as its history grows', async () => {
+  const site = new Site();
+  const { air } = simulate({ location: hanoi, hours: 24 * 90, lastHour: new Date('2024-04-10'), seed: 2, stations: 3 });
+  const [header, ...lines] = air.trim().split('\n');
+  const cycleAfter = async (days, on = site) => {
+    const until = addDays(new Date('2024-04-10'), days - 90).toISOString();
+    await on.importText([header, ...lines.filter((line) => line < until)].join('\n'), '--data-kind', 'simulated');
+    const { logs } = await on.try('run');
+    const [served] = (await on.rows(predictions, { model_status: 'production' })).slice(-1);
+    return {
+      served: served.model_version,
+      trained: logs.find(({ event }) => event === 'model_trained')?.model_run_id,
+      logs,
+    };
+  };
+  expect(await cycleAfter(20)).toMatchObject({ trained: undefined, served: expect.stringMatching(/^baseline/) });
+  expect((await site.try('train')).error).toMatch(/in (19|20) days; import at least three weeks/);
+  const young = await cycleAfter(30);
+  expect(young.served).toBe(young.trained);
+  expect(await cycleAfter(36)).toMatchObject({ trained: undefined, served: young.trained });
+
+  const chosenByHand = site.copy();
+  await chosenByHand.alter(modelRegistry, () => ({ promoted_by: 'operator' }));
+  expect(await cycleAfter(90, chosenByHand)).toMatchObject({ trained: expect.any(String), served: young.trained });
+
+  const grown = await cycleAfter(90);
+  expect([grown.served, grown.trained === young.trained]).toEqual([grown.trained, false]);
+  expect(await cycleAfter(90)).toMatchObject({ trained: undefined, served: grown.trained });
+});
+
+it('the gate does not hold a model back for one that can no longer serve', async () => {
+  const site = promoted.copy({ locations: [{ ...hanoi, target: 'cams' }] });
+  // CAMS follows the monitors here, so the model of those forecasts it better than one of its last month does.
+  const month = await site.rows(citySilver, { hour: { from: new Date('2024-03-16') } });
+  await site.write(
+    openMeteoRaw,
+    month.map(({ hour, pm25_mean }) => ({
+      location_id: 'hanoi',
+      ts: hour,
+      pm2_5: pm25_mean,
+      latitude: 21,
+      longitude: 106,
+      source: 'open_meteo',
+      data_kind: 'model_output',
+      run_id: 'run',
+      ingested_at: hour,
+    })),
+  );
+  await site.remove(weatherBronze, {});
+  for (const args of [['build'], ['train']]) await site.run(...args);
+  await site.alter(modelRuns, () => ({ mae: 0 }));
+  const { logs } = await site.run('promote', '--latest');
+  expect(logs[0].message).toMatch(/production models cannot forecast.*the target is now model output/);
+  expect(await production(site)).not.toContain(first);
 });
 
 it('promote refuses a model that loses to the production one on hours that neither trained on', async () => {

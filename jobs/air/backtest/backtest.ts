@@ -3,6 +3,7 @@ import { alertLevelOf } from '../../../config/location.ts';
 import { currentLocation } from '../../../config/plain.ts';
 import { csvText } from '../../../support/csv.ts';
 import { AisError, UsageError } from '../../../support/errors.ts';
+import { count } from '../../../support/text.ts';
 import { addHours, isoSeconds } from '../../../support/time.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
@@ -21,6 +22,7 @@ import type { Forecast } from '../forecast/model.ts';
 import { trainModel } from '../forecast/train-model.ts';
 import { airSteps } from '../list.ts';
 import type { backtestFlags } from './flags.ts';
+import { checkStations, forecastWithLateStations } from './late-stations.ts';
 import type { Outcome } from './scores.ts';
 import { scoreTables, scoreText } from './scores.ts';
 
@@ -29,6 +31,8 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
   const { testFrom, testTo, refitDays } = flags;
   if (!testFrom) throw new UsageError('Say where the test period starts, as in --test-from 2025-01-01T00:00Z.');
   if (refitDays === 0) throw new UsageError('--refit-days must be 1 or more; leave it out to fit once.');
+  if (flags.lateHours && !flags.lateStations)
+    throw new UsageError('--late-hours needs --late-stations; say which stations are late.');
   const location = currentLocation(config);
   const set = chosenFeatures(config);
   await runSteps(inRunOrder(airSteps, [masterFeaturesJob]), context, {});
@@ -45,17 +49,25 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
     );
   }
 
+  const lateness = flags.lateStations && { location, stations: flags.lateStations, hours: flags.lateHours ?? 1 };
+  if (lateness) checkStations(dataset, lateness);
+
   const forecasts = new Map<number, Forecast[]>();
   for (let from = testFrom; from <= lastHour; ) {
     const cut = from;
     const next = refitDays ? addHours(from, 24 * refitDays) : addHours(lastHour, 1);
-    const period = rowsOf(dataset, rowAt(cut), rowAt(next));
     from = next;
-    if (period.hours.length === 0) continue;
+    if (rowAt(cut) === rowAt(next)) continue;
     log.progress(`Fitting on the hours before ${isoSeconds(cut)}`);
     const { model } = await trainModel(config, set, dataset, cut);
-    for (const [horizon, made] of await forecastWith(model, period, { firstRow: 0, leads: horizons, alertLevel }))
-      forecasts.set(horizon, (forecasts.get(horizon) ?? []).concat(made));
+    // While stations are late, the forecast of an hour before the cut may still be served.
+    const firstRow = lateness?.hours ?? 0;
+    const period = rowsOf(dataset, rowAt(cut) - firstRow, rowAt(next));
+    const request = { firstRow, leads: horizons, alertLevel };
+    const byLead = lateness
+      ? await forecastWithLateStations(context, lateness, model, period, request)
+      : await forecastWith(model, period, request);
+    for (const [horizon, made] of byLead) forecasts.set(horizon, (forecasts.get(horizon) ?? []).concat(made));
   }
   const outcomes = samples.map(({ horizon, sample }): Outcome => {
     const made = forecasts.get(horizon) ?? [];
@@ -63,7 +75,8 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
   });
 
   const title = `Backtest for ${location.name}${kindNote(dataset.dataKind)}, ${isoSeconds(testFrom)} to ${isoSeconds(lastHour)}`;
-  const method = `Feature set ${set.name}, ${refitDays ? `fitted again every ${refitDays} days` : 'one fit'}. Errors are in µg/m³.`;
+  const late = lateness ? `, with ${count(lateness.stations.length, 'station')} ${lateness.hours} h late` : '';
+  const method = `Feature set ${set.name}, ${refitDays ? `fitted again every ${refitDays} days` : 'one fit'}${late}. Errors are in µg/m³.`;
   const results = outcomes.map(({ horizon, scores }) => ({
     horizon_hour: horizon,
     ...scores,

@@ -19,6 +19,10 @@ export const backtestFlags = {
   testTo: instant('the last base hour to score (default: the latest)'),
   refitDays: integer('N', 'fit again every N days, on all that was known by then (default: fit once)'),
   horizons: withDefault(valued('HOURS', 'the hours ahead to score, as in 1,6,48 or 1-72', leadsIn), [...HORIZONS]),
+  lateStations: valued('IDS', 'replay these stations, as in a,b, as if they had always reported late', (list) =>
+    list.split(',').map((id) => id.trim()),
+  ),
+  lateHours: choice([1, 2, 3, 4, 5, 6], 'by how many hours (default: 1)'),
   out: text('FILE', 'write every forecast to this CSV file'),
   report: text('FILE', 'write a report with charts to this HTML file'),
   format: withDefault(choice(['table', 'json'], 'how to print the scores'), 'table'),

@@ -1,4 +1,4 @@
-// The promotions that need no person: a location's first model, and later ones under `promotion: automatic`.
+// The promotions that need no person: a location's first model, those that take its place as the history grows, and later ones under `promotion: automatic`.
 
 import { maxBy } from 'es-toolkit/array/maxBy';
 import type { Location } from '../../../config/location.ts';
@@ -12,11 +12,11 @@ import type { Step } from '../../../tables/run-records.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { runCommand } from '../../framework/contract/job.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
-import { isWorthTraining } from './first-model.ts';
 import { targetChange } from './model-set.ts';
 import { promoteJob } from './promote.job.ts';
 import type { Entry, Run } from './stored-models.ts';
 import { trainJob } from './train.job.ts';
+import { isWorthTraining } from './training-due.ts';
 
 export interface AutoPromotion {
   /** Whether the last ingest had every source. A first model is worth little without the whole history. */
@@ -55,6 +55,36 @@ export async function autoPromote(outer: Context, { id }: Location, options: Aut
   }
 }
 
+/**
+ * Trains again for a location whose history has outgrown its model. Returns whether another model is then in production,
+ * which needs the gate, and under `promotion: manual` that no person chose the one before it.
+ */
+export async function retrain(outer: Context, { id }: Location): Promise<boolean> {
+  const context = { ...outer, config: { ...outer.config, location: id } };
+  const { warehouse, config, log } = context;
+  const entries = await warehouse.read(modelRegistry, { location_id: id });
+  const production = entries.filter(({ status }) => status === 'production');
+  if (production.length === 0) return false;
+  log.info('model_outgrown', `The history of ${id} has grown by half since its last model, so another is trained.`);
+  try {
+    await runCommand(trainJob, context);
+  } catch (error) {
+    if (!(error instanceof AisError) || context.signal.aborted) throw error;
+    log.warn('not_retrained', error.message);
+    return false;
+  }
+  if (config.promotion === 'automatic' || production.every(isChosenByAis))
+    return promoteLatestRun(context, entries, await warehouse.read(modelRuns, { location_id: id }));
+  log.info(
+    'promotion_waits',
+    `A person chose the production model of ${id}; to replace it, run "ais promote --latest".`,
+  );
+  return false;
+}
+
+const isChosenByAis = (entry: Entry): boolean =>
+  entry.promoted_by === PROMOTED_BY && entry.promotion_action === 'promote';
+
 /** A key that comes late turns the target from CAMS into measurements, and the location then needs a first model again. */
 async function hasModelOfTarget(context: Context, id: string, entries: Entry[], runs: Run[]): Promise<boolean> {
   const production = entries.find(({ status }) => status === 'production');
@@ -74,13 +104,17 @@ async function hasModelOfTarget(context: Context, id: string, entries: Entry[], 
 }
 
 /** A run that the registry knows was decided on, perhaps by a rollback. A refusal leaves the forecast as it is. */
-async function promoteLatestRun(context: Context, entries: Entry[], runs: Run[]): Promise<void> {
+async function promoteLatestRun(context: Context, entries: Entry[], runs: Run[]): Promise<boolean> {
   const { version } = chosenFeatures(context.config);
   const candidates = runs.filter(({ feature_version }) => feature_version === version);
   const modelRunId = maxBy(candidates, (run) => Number(run.created_at))?.model_run_id;
-  if (!modelRunId || entries.some(({ model_run_id }) => model_run_id === modelRunId)) return;
-  await runCommand(promoteJob, context, { modelRunId, promotedBy: PROMOTED_BY }).catch((error) => {
+  if (!modelRunId || entries.some(({ model_run_id }) => model_run_id === modelRunId)) return false;
+  try {
+    await runCommand(promoteJob, context, { modelRunId, promotedBy: PROMOTED_BY });
+    return true;
+  } catch (error) {
     if (!(error instanceof AisError) || context.signal.aborted) throw error;
     context.log.warn('not_promoted', error.message, { model_run_id: modelRunId });
-  });
+    return false;
+  }
 }

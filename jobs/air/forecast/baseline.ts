@@ -1,8 +1,9 @@
 // A forecast that needs no model of ours, for a location that has none in production yet.
 import { minBy } from 'es-toolkit/array/minBy';
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { USUAL_THRESHOLD } from '../../../ml/alarm.ts';
 import { interpolated } from '../../../ml/curve/knots.ts';
-import { distributionsOf, LEVELS } from '../../../ml/intervals.ts';
+import { laplaceDistribution } from '../../../ml/intervals.ts';
 import { mean } from '../../../ml/matrix.ts';
 import { HORIZONS, LEADS, LONGEST_HORIZON } from '../../../tables/horizons.ts';
 import type { Baseline } from '../../../tables/predictions.ts';
@@ -15,8 +16,8 @@ import { type Forecasts, forecastOf, spreadOf } from './model.ts';
 const LOG_OFFSET = 5;
 /** The mean size of persistence's error on the log scale, in round figures, by lead. It counts as this many hours of a city's own. */
 const TYPICAL = { leads: [1, 6, 24, 72], errors: [0.12, 0.35, 0.45, 0.55], hours: 72 };
-/** Of Laplace's distribution with a mean size of 1. */
-const QUANTILES = LEVELS.map((level) => (level < 0.5 ? Math.log(2 * level) : -Math.log(2 - 2 * level)));
+/** A forecast's distance from the latest reading fades by a factor of e in this many hours. */
+const FADING_HOURS = 12;
 
 type Guess = (row: number, lead: number) => number;
 
@@ -27,6 +28,18 @@ export function baselinesOf(dataset: Dataset): Record<Baseline, Guess> {
     trailing_mean: (row) => features.get('pm25_roll_mean_24h')?.[row] ?? Number.NaN,
     cams: camsForecasts(dataset),
   };
+}
+
+/** The same baselines as they are served: each starts from the latest reading, and fades into its own guess. */
+function startingFromLatest(guesses: Record<Baseline, Guess>): Record<Baseline, Guess> {
+  return mapValues(
+    guesses,
+    (guess): Guess =>
+      (row, lead) => {
+        const gap = guesses.persistence(row, 0) - guess(row, 1);
+        return Math.max(0, guess(row, lead) + gap * Math.exp(-lead / FADING_HOURS));
+      },
+  );
 }
 
 /** Where CAMS is the target, its own forecast: the newest that was fetched by the end of the base hour. */
@@ -48,7 +61,7 @@ export function ownCamsForecast({
 export function forecastBaseline(dataset: Dataset, alertLevel: number): { baseline: Baseline; forecasts: Forecasts } {
   const { hours, surroundings } = dataset;
   const last = hours.length - 1;
-  const guesses = baselinesOf(dataset);
+  const guesses = startingFromLatest(baselinesOf(dataset));
   const pairsOf = (guess: Guess, lead: number): [number, number][] =>
     hours.flatMap((hour, row) => {
       const pair: [number, number] = [guess(row, lead), valueAt(surroundings.city, hourOf(hour) + lead)];
@@ -74,12 +87,9 @@ export function forecastBaseline(dataset: Dataset, alertLevel: number): { baseli
     const scale =
       (sizes.reduce((sum, size) => sum + size, 0) + TYPICAL.hours * typical) / (sizes.length + TYPICAL.hours);
     const value = [chosen, guesses.trailing_mean].map((guess) => guess(last, lead)).find(Number.isFinite) as number;
-    const calibration = { logOffset: LOG_OFFSET, scale: { base: scale, terms: [] }, minScale: 0, quantiles: QUANTILES };
-    const spreads = distributionsOf(calibration, Float64Array.of(value), []).map((outcome) => spreadOf(outcome, 1));
-    return [
-      lead,
-      spreads.map((spread) => forecastOf(value, spread, { level: alertLevel, threshold: USUAL_THRESHOLD }, [])),
-    ] as const;
+    const spread = spreadOf(laplaceDistribution(value, LOG_OFFSET, { below: scale, above: scale }), 1);
+    const alert = { level: alertLevel, threshold: USUAL_THRESHOLD };
+    return [lead, [forecastOf(value, spread, alert, { missingSources: [], isOutsideTraining: false })]] as const;
   });
   return { baseline, forecasts: new Map(forecasts) };
 }

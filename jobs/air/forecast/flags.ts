@@ -28,7 +28,7 @@ export const predictFlags = {
   featureVersion,
   maxFeatureAgeMinutes: integer('N', 'fail when the latest features are older than this'),
   autoPromote: toggle(
-    'first train and promote a model where there is none, and with "promotion: automatic" promote the latest run, both through the gate; without a model, serve the best baseline',
+    'first train and promote a model where there is none, and with "promotion: automatic" promote the latest run, both through the gate; train again as a short history grows; without a model, serve the best baseline',
   ),
   ...turnFlags,
   ...sharingFlags,

@@ -1,8 +1,9 @@
 import { USUAL_THRESHOLD } from '../../../ml/alarm.ts';
 import { type Distribution, distributionsOf } from '../../../ml/intervals.ts';
 import { runOnnx } from '../../../ml/onnx/run.ts';
-import { forecastCurve, type Request, replaced } from './curve/forecast.ts';
+import { forecastCurve, type Request, servedValues } from './curve/forecast.ts';
 import type { Dataset } from './curve/inputs.ts';
+import { Extrapolation } from './extrapolation.ts';
 import {
   checkFinite,
   columnsNamed,
@@ -31,18 +32,25 @@ async function forecastHorizon(model: HorizonModel, dataset: Dataset, request: R
   const inputs = model.inputs.map((name) => dataset.features.get(name) as Float32Array);
   const { firstRow, alertLevel } = request;
   const own = checkFinite(await runOnnx(model.onnx, inputs));
-  const values = replaced(own, 0, model.horizon_hour, request);
+  const { horizon_hour: lead } = model;
+  const extrapolation = new Extrapolation(model, dataset);
+  const values = servedValues(own, lead, { ...request, firstRow: 0 }, extrapolation);
   const { clues, complete, degraded } = model.uncertainty;
   const [withAll, withNone] = [complete, degraded].map((calibration) =>
     distributionsOf(calibration, values, columnsNamed(clues, model.inputs, inputs)),
   );
   const missing = missingSourcesOf(model, inputs);
   const outcomes = missing.map(({ length }, row) => (length > 0 ? withNone : withAll)?.[row] as Distribution);
-  const widthFactors = widthFactorsOf(dataset, model, model.horizon_hour, outcomes);
+  const widthFactors = widthFactorsOf(dataset, model, lead, outcomes);
   const alert = { level: alertLevel, threshold: USUAL_THRESHOLD };
   return outcomes
-    .map((outcome, row) =>
-      forecastOf(values[row] as number, spreadOf(outcome, widthFactors[row] ?? 1), alert, missing[row] ?? []),
-    )
+    .map((outcome, row) => {
+      const value = values[row] as number;
+      const spread = extrapolation.spread(row, lead, value, spreadOf(outcome, widthFactors[row] ?? 1));
+      return forecastOf(value, spread, alert, {
+        missingSources: missing[row] ?? [],
+        isOutsideTraining: extrapolation.isOutside(row),
+      });
+    })
     .slice(firstRow);
 }

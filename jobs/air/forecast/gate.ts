@@ -8,6 +8,7 @@ import { loadHours, sampleOf } from './dataset.ts';
 import { BASELINE_TITLES, type Evaluation, evaluate } from './evaluate.ts';
 import { forecastWith } from './forecast-with.ts';
 import type { Model } from './model.ts';
+import { productionFault } from './servable.ts';
 import type { Entry, Run } from './stored-models.ts';
 import { entryAt, loadModel } from './stored-models.ts';
 
@@ -28,9 +29,16 @@ export async function gateFailures(
     datasets.set(key, datasets.get(key) ?? (await loadHours(context, location, set, { from })));
     return datasets.get(key) as Dataset;
   };
+  // Models that can no longer serve, such as those of another target, are no reason to hold back their successor.
+  const fault = runs.length > 0 ? await productionFault(context, location, entries) : undefined;
+  if (fault)
+    context.log.warn(
+      'gate_skipped',
+      `The production models cannot forecast, so nothing is compared with them. ${fault}`,
+    );
   const failures: string[] = [];
   for (const run of runs) {
-    const incumbent = entryAt(entries, run.horizon_hour, 'production');
+    const incumbent = fault ? undefined : entryAt(entries, run.horizon_hour, 'production');
     const failure =
       lossToBaseline(run) ?? (incumbent && (await lossToProduction(context, location, run, incumbent, hoursFrom)));
     if (failure) failures.push(`at ${run.horizon_hour} h ${failure}`);
@@ -62,7 +70,6 @@ async function lossToProduction(
   const set = setOf(run);
   const incumbentSet = setOf(incumbent);
   const model = await loadModel(context, run);
-  // A production model that can no longer run is no reason to hold back its successor.
   const incumbentModel = await loadModel(context, incumbent).catch(() => undefined);
   const skip = (reason: string): undefined =>
     void context.log.warn(

@@ -6,6 +6,7 @@ import { forecastBaseline, ownCamsForecast } from './baseline.ts';
 import { CAMS_SOURCE } from './curve/air-opinion.ts';
 import { driversOf } from './curve/drivers.ts';
 import type { Dataset } from './curve/inputs.ts';
+import { doubtedReading } from './doubt.ts';
 import { forecastWith } from './forecast-with.ts';
 import { type Forecast, hasCurve, type Model } from './model.ts';
 import type { ModelSet } from './model-set.ts';
@@ -53,6 +54,7 @@ export async function forecastWithModels(
     status: models.status,
     versionAt: (horizon) => models.at[horizon].version,
     isInSample: (baseHour) => HORIZONS.some((horizon) => baseHour < new Date(models.at[horizon].trained_until)),
+    doubtedAt: (baseHour) => doubtedReading(dataset.surroundings, baseHour, alertLevel),
     baselineOf: (row) => (isOfCams(firstRow + row) ? 'cams' : null),
     missingSourcesOf: () => (cams && dataset.surroundings.air.hours.length > 0 ? [CAMS_SOURCE] : []),
   };
@@ -68,6 +70,7 @@ export function forecastWithoutModel(dataset: Dataset, alertLevel: number): Made
     status: 'production',
     versionAt: () => version,
     isInSample: () => false,
+    doubtedAt: (baseHour) => doubtedReading(dataset.surroundings, baseHour, alertLevel),
     baselineOf: () => baseline,
     missingSourcesOf: () => [],
   };

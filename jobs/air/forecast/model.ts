@@ -27,6 +27,8 @@ interface StoredModel {
   readonly sources: Readonly<Record<string, readonly string[]>>;
   /** The range that nearly all training values of a feature lay in. */
   readonly usual_ranges: Readonly<Record<string, readonly number[]>>;
+  /** The PM2.5 that it has seen enough of. Without one, the usual range of `pm25_mean` stands in. */
+  readonly familiar_range?: readonly number[];
 }
 
 /** The inputs that predict the size of the error, and the errors with all sources and with none. */
@@ -69,6 +71,7 @@ export interface Forecast {
   readonly probabilityOfAlert: number;
   readonly alert: boolean;
   readonly missingSources: readonly string[];
+  readonly isOutsideTraining: boolean;
 }
 
 /** For each lead, a forecast for each base hour. */
@@ -87,11 +90,19 @@ export function spreadOf(distribution: Distribution, widthFactor: number): Sprea
   };
 }
 
+export function mixedSpread(first: Spread, second: Spread, share: number): Spread {
+  return {
+    quantile: (probability) => (1 - share) * first.quantile(probability) + share * second.quantile(probability),
+    probabilityOfReaching: (value) =>
+      (1 - share) * first.probabilityOfReaching(value) + share * second.probabilityOfReaching(value),
+  };
+}
+
 export function forecastOf(
   pm25: number,
   spread: Spread,
   alert: { readonly level: number; readonly threshold: number },
-  missingSources: readonly string[],
+  caveats: Pick<Forecast, 'missingSources' | 'isOutsideTraining'>,
 ): Forecast {
   const chanceOf = (level: number): number => round(spread.probabilityOfReaching(level), 3);
   const probabilityOfAlert = chanceOf(alert.level);
@@ -102,7 +113,7 @@ export function forecastOf(
     probability: mapValues(RISK_THRESHOLDS, chanceOf),
     probabilityOfAlert,
     alert: probabilityOfAlert >= alert.threshold,
-    missingSources,
+    ...caveats,
   };
 }
 

@@ -7,6 +7,7 @@ import type { hourlyPredictions } from '../../../tables/curves.ts';
 import { servingFeatures } from '../../../tables/features.ts';
 import { HORIZONS, type Horizon, perHorizon } from '../../../tables/horizons.ts';
 import { type Baseline, type predictions, riskOf } from '../../../tables/predictions.ts';
+import type { DoubtedReading } from './doubt.ts';
 import type { Forecast, Forecasts } from './model.ts';
 
 /** What a prediction repeats of its row of features. */
@@ -43,6 +44,7 @@ export interface Made {
   readonly status: string;
   versionAt(horizon: Horizon): string;
   isInSample(baseHour: Date): boolean;
+  doubtedAt(baseHour: Date): DoubtedReading | undefined;
   baselineOf(row: number): Baseline | null;
   /** Beyond those that the forecasts name. */
   missingSourcesOf(row: number): readonly string[];
@@ -57,6 +59,7 @@ export function predictionRows(rows: readonly Features[], made: Made): Predictio
       features;
     const missing = [...HORIZONS.flatMap((horizon) => at(horizon).missingSources), ...made.missingSourcesOf(row)];
     const baseline = made.baselineOf(row);
+    const doubted = made.doubtedAt(base_hour);
     return {
       prediction_id: sha256([isoSeconds(base_hour), location_id, made.version, feature_version].join('|')),
       base_hour,
@@ -67,7 +70,7 @@ export function predictionRows(rows: readonly Features[], made: Made): Predictio
       month_partition,
       data_kind,
       data_sources,
-      pm25_now: features.pm25_mean,
+      pm25_now: features.pm25_mean && Math.max(0, features.pm25_mean),
       ...perHorizon((horizon) => [`pm25_${horizon}h`, at(horizon).pm25]),
       ...perHorizon((horizon) => [`risk_${horizon}h`, riskOf(at(horizon).pm25)]),
       ...perHorizon((horizon) => [`pm25_${horizon}h_lower`, at(horizon).lower]),
@@ -90,6 +93,9 @@ export function predictionRows(rows: readonly Features[], made: Made): Predictio
       model_status: made.status,
       served: null,
       baseline,
+      doubted_pm25: doubted?.pm25 ?? null,
+      doubted_hour: doubted?.hour ?? null,
+      outside_training_range: !baseline && HORIZONS.some((horizon) => at(horizon).isOutsideTraining),
       feature_schema_hash: features.schema_hash,
       ...run,
     };

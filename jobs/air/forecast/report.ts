@@ -56,6 +56,14 @@ export function describeForecast(
     ...(forecast.baseline
       ? [`This forecast is ${BASELINE_TITLES[forecast.baseline as Baseline]}, and not a trained model's.`]
       : []),
+    ...(forecast.doubted_hour
+      ? [
+          `A reading of ${forecast.doubted_pm25} µg/m³ at ${isoSeconds(forecast.doubted_hour)} is doubted and left out. If it is real, this forecast is too low.`,
+        ]
+      : []),
+    ...(forecast.outside_training_range
+      ? ['The air is outside what the model trained on, so this forecast is less sure.']
+      : []),
     ...alerts
       .slice(0, 1)
       .map(

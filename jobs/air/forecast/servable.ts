@@ -25,13 +25,25 @@ export async function checkServable(
   const isSame = (entry: Entry): boolean =>
     entryAt(before, entry.horizon_hour, 'production')?.model_version === entry.model_version;
   if (production.every(isSame)) return;
-  const wasComplete = HORIZONS.every((horizon) => entryAt(before, horizon, 'production'));
   const fault = await faultOf(async () => checkSameFeatures(production));
   const servingFault = fault ?? (await faultOf(() => checkCanPredict(context, location, production)));
-  if (fault || (servingFault && wasComplete)) {
+  if (fault || (servingFault && isComplete(before))) {
     throw new AisError(`Nothing was changed, because the production models could then not forecast. ${servingFault}`);
   }
   if (servingFault) context.log.warn('cannot_serve_yet', `The production models cannot forecast yet. ${servingFault}`);
+}
+
+/** Why `predict` fails with the production models as they are; nothing when it does not, or a horizon has none yet. */
+export async function productionFault(
+  context: Context,
+  location: Location,
+  entries: readonly Entry[],
+): Promise<string | undefined> {
+  return isComplete(entries) ? faultOf(() => checkCanPredict(context, location, entries)) : undefined;
+}
+
+function isComplete(entries: readonly Entry[]): boolean {
+  return HORIZONS.every((horizon) => entryAt(entries, horizon, 'production'));
 }
 
 function faultOf(check: () => Promise<void>): Promise<string | undefined> {

@@ -25,14 +25,14 @@ export async function currentCurveOf(
   context: Context,
   prediction: Prediction,
   points: readonly Point[],
-  { city }: Surroundings,
+  { signedCity }: Surroundings,
   drivers: Drivers | undefined,
 ): Promise<CurrentCurve> {
   const { location_id, base_hour } = prediction;
   const path = await airPath(context, prediction);
   const common = omit(points[0] as Point, ['pm25_lower', 'pm25_upper', 'probability_alert', 'alert']);
   const past = Array.from({ length: PAST_HOURS + 1 }, (_, age): NewRow<typeof currentCurves> => {
-    const pm25 = valueAt(city, hourOf(base_hour) - age);
+    const pm25 = valueAt(signedCity, hourOf(base_hour) - age);
     return {
       ...common,
       horizon_hour: -age,

@@ -77,5 +77,9 @@ function replacing(stored: readonly Prediction[], row: Prediction): Prediction[]
   // It keeps its time when it comes back after a rollback, and its values too once hindsight could change them.
   const values = isLive(served) && !isLive(row) ? served : row;
   const created_at = served.model_status === 'production' && isLive(row) ? row.created_at : served.created_at;
-  return [{ ...values, model_status: 'production', served: null, created_at }, ...superseded];
+  const { doubted_pm25, doubted_hour } = row;
+  return [
+    { ...values, doubted_pm25, doubted_hour, model_status: 'production', served: null, created_at },
+    ...superseded,
+  ];
 }

@@ -25,7 +25,10 @@ import {
 import { hourOf, valueAt } from './curve/surroundings.ts';
 import { type CurveModel, columnsNamed, hasAnyAt } from './model.ts';
 
+/** Of all splits together. Some of its hours may be missing. */
+const LEAST_HISTORY = { hours: 21 * 24, measuredShare: 0.8 };
 const LEAST_HOURS = 224;
+const IMPORT_MORE = 'import at least three weeks of measurements to learn from, and run "ais build"';
 /** A source counts as one that the model relies on when it is there in half of this share of the hours, the last ones. */
 const RECENT_SHARE = 0.15;
 /** The alert rule is chosen for the levels at these quantiles of the city's PM2.5. */
@@ -42,7 +45,19 @@ export interface TrainedModel {
 
 export function tooFewHours(split: string, horizon: number, found: number, needed: number): AisError {
   return new AisError(
-    `The ${split} period has ${count(found, 'hour')} with a value ${horizon} h later and needs ${needed}; import at least three weeks of measurements to learn from, and run "ais build".`,
+    `The ${split} period has ${count(found, 'hour')} with a value ${horizon} h later and needs ${needed}; ${IMPORT_MORE}.`,
+  );
+}
+
+/** Throws unless there are three weeks of values from the dataset's first hour to `lastHour`. */
+export function checkHistory({ hours: [first], surroundings }: Dataset, lastHour: Date): void {
+  const start = hourOf(first ?? lastHour);
+  const offsets = Array.from({ length: Math.max(0, hourOf(lastHour) - start + 1) }, (_, offset) => offset);
+  const measured = offsets.filter((offset) => !Number.isNaN(valueAt(surroundings.city, start + offset)));
+  const spanned = (measured.at(-1) ?? -1) + 1;
+  if (spanned >= LEAST_HISTORY.hours && measured.length >= LEAST_HISTORY.measuredShare * LEAST_HISTORY.hours) return;
+  throw new AisError(
+    `The history has ${count(measured.length, 'hour')} with a value, in ${count(Math.floor(spanned / 24), 'day')}; ${IMPORT_MORE}.`,
   );
 }
 
@@ -102,6 +117,7 @@ export async function trainModel(
     knots: KNOTS,
     air_opinion: heldOut.map((own, knot) => earnedInTraining(dataset, KNOTS[knot] as number, own, names.log_offset)),
     ...calibrated(heldOut, named(ERROR_CLUES), names.log_offset, quantiles(values, ALERT_QUANTILES)),
+    familiar_range: familiarRange(values),
     usual_ranges: Object.fromEntries(
       ['pm25_mean', ...features].map((name) => [
         name,
@@ -115,6 +131,12 @@ export async function trainModel(
     importance[input],
   ]);
   return { model, importance: Object.fromEntries(shares), hours: dataset.hours, heldOut };
+}
+
+/** One earlier episode of smoke would stretch the top quantile, and teach the model little. */
+function familiarRange(values: Float64Array): number[] {
+  const [low, common, high] = quantiles(values, [0.005, 0.95, 0.995]) as [number, number, number];
+  return [low, Math.min(high, 2 * common)];
 }
 
 function reliedOnSources(

@@ -6,7 +6,8 @@ import { alertLevelOf } from '../../../config/location.ts';
 import type { Row } from '../../../lakehouse/table-definition.ts';
 import { readTable } from '../../../lakehouse/warehouse.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
-import { HORIZONS } from '../../../tables/horizons.ts';
+import { addHours } from '../../../support/time.ts';
+import { HORIZONS, LONGEST_HORIZON } from '../../../tables/horizons.ts';
 import { modelRuns } from '../../../tables/models.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
@@ -22,7 +23,7 @@ import { CURVE_FORMAT, type CurveModel } from './model.ts';
 import { describeRun } from './report.ts';
 import { scoring } from './run-scores.ts';
 import { artifactFolder } from './stored-models.ts';
-import { trainModel } from './train-model.ts';
+import { checkHistory, trainModel } from './train-model.ts';
 
 type Run = Omit<Row<typeof modelRuns>, 'created_at'>;
 
@@ -33,6 +34,8 @@ export async function train(context: Context, location: Location, flags: FlagVal
   log.progress(`Training for ${location.name}`);
   const dataset = await loadTrainingDataset(context, location, forCurves(features));
   const { hours, splits } = dataset;
+  // The last hours have no outcome yet, so the dataset leaves them out.
+  checkHistory(dataset, addHours(hours.at(-1) as Date, LONGEST_HORIZON));
   const firstTestRow = splits.includes('test') ? splits.indexOf('test') : hours.length;
   const trained = await trainModel(config, features, dataset, hours[firstTestRow] ?? (hours.at(-1) as Date));
   const { model, importance } = trained;

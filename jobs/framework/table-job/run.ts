@@ -1,10 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { mapValues } from 'es-toolkit/object/mapValues';
 import { type Staged, withStaged } from '../../../lakehouse/engines/engine.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
-import { cast, selectList } from '../../../lakehouse/sql.ts';
-import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { checkRows, describeWrite, type WriteResult, writeTable } from '../../../lakehouse/write.ts';
 import { count } from '../../../support/text.ts';
 import { widen } from '../../../support/time.ts';
@@ -15,7 +12,7 @@ import type { TableJobFlags } from './flags.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
 import { type Plan, planRun } from './plan.ts';
 import { cellsRead, type Part, rowsWithin, slicesOf } from './slices.ts';
-import { locationsSql, resultSql } from './statement.ts';
+import { emptyRelation, locationsSql, resultSql } from './statement.ts';
 
 type Outcome = Measures & Partial<WriteResult>;
 
@@ -97,8 +94,4 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
       return { ...measures, ...(await writeTable(engine, { definition: output, table: target }, result, options)) };
     },
   );
-}
-
-function emptyRelation({ columns }: TableDefinition): string {
-  return `(SELECT ${selectList(mapValues(columns, (type) => cast('NULL', type)))} WHERE FALSE)`;
 }

@@ -3,6 +3,7 @@ import type { Location } from '../../../config/location.ts';
 import type { Config } from '../../../config/schema.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import { cast, columnList, filterSql, identifier, literal, selectList, valuesSql } from '../../../lakehouse/sql.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import type { TableJobDeclaration } from './declaration.ts';
 
 /** How many rows the SELECT gave for this row's key. */
@@ -27,6 +28,10 @@ export function locationsSql(locations: readonly Location[]): string {
       target,
     })),
   );
+}
+
+export function emptyRelation({ columns }: TableDefinition): string {
+  return `(SELECT ${selectList(mapValues(columns, (type) => cast('NULL', type)))} WHERE FALSE)`;
 }
 
 /** The job's SELECT over the given relations: cut to the scope, one row a key, and cast to the output's columns. */

@@ -6,6 +6,7 @@ import { withPredictor } from '../../../../ml/onnx/run.ts';
 import { round } from '../../../../support/text.ts';
 import type { Drivers } from '../../../../tables/curves.ts';
 import { LEADS, LONGEST_HORIZON } from '../../../../tables/horizons.ts';
+import { Extrapolation } from '../extrapolation.ts';
 import type { CurveModel, Forecasts } from '../model.ts';
 import { curveInputs, type Dataset, rowsOf } from './inputs.ts';
 import { groupOf, SOURCES } from './recipe.ts';
@@ -17,6 +18,7 @@ const NEXT_DAY = LEADS.slice(0, LONGEST_HORIZON);
 export async function driversOf(model: CurveModel, dataset: Dataset, forecasts: Forecasts): Promise<Drivers> {
   const last = rowsOf(dataset, dataset.hours.length - 1);
   const inputs = curveInputs(last, model);
+  const extrapolation = new Extrapolation(model, last);
   const [withAll, withoutForecast, withoutWeather, withNone] = await withPredictor(model.onnx, async (predict) => {
     const means: number[] = [];
     for (const gone of [[], ['weather_forecast'], ['weather_forecast', 'weather'], Object.keys(SOURCES)]) {
@@ -24,13 +26,16 @@ export async function driversOf(model: CurveModel, dataset: Dataset, forecasts: 
         inputs,
         gone.map((name) => groupOf(model, SOURCES[name]!)),
       );
-      means.push(mean(await predictPairs(predict, left, everyPair([0], NEXT_DAY))));
+      const own = await predictPairs(predict, left, everyPair([0], NEXT_DAY));
+      means.push(mean(own.map((value, index) => extrapolation.value(0, NEXT_DAY[index]!, value))));
     }
     return means as [number, number, number, number];
   });
   const hour = hourOf(last.hours[0]!);
-  const month = Array.from({ length: HISTORY_HOURS }, (_, back) => valueAt(dataset.surroundings.city, hour - back));
-  const usual = mean(month.filter((value) => !Number.isNaN(value)));
+  const month = Array.from({ length: HISTORY_HOURS }, (_, back) =>
+    valueAt(dataset.surroundings.signedCity, hour - back),
+  );
+  const usual = Math.max(0, mean(month.filter((value) => !Number.isNaN(value))));
   const served = mean(NEXT_DAY.map((lead) => forecasts.get(lead)!.at(-1)!.pm25));
   return {
     usual_pm25: round(usual, 1),

@@ -3,6 +3,7 @@ import { between, interpolated } from '../../../../ml/curve/knots.ts';
 import { type Distribution, distributionsOf } from '../../../../ml/intervals.ts';
 import type { Matrix } from '../../../../ml/matrix.ts';
 import { withPredictor } from '../../../../ml/onnx/run.ts';
+import { Extrapolation } from '../extrapolation.ts';
 import {
   type CurveModel,
   checkFinite,
@@ -11,6 +12,7 @@ import {
   type Forecasts,
   forecastOf,
   missingSourcesOf,
+  mixedSpread,
   type Spread,
   spreadOf,
   widthFactorsOf,
@@ -26,11 +28,16 @@ export interface Request {
   readonly instead?: (row: number, lead: number) => number;
 }
 
-/** `values` are the model's own for the rows from `firstRow` on. */
-export function replaced(values: Float64Array, firstRow: number, lead: number, { instead }: Request): Float64Array {
-  return values.map((value, index) => {
+/** What is served in the place of the model's `own` values for the rows from `firstRow` on. */
+export function servedValues(
+  own: Float64Array,
+  lead: number,
+  { firstRow, instead }: Request,
+  extrapolation: Extrapolation,
+): Float64Array {
+  return own.map((value, index) => {
     const other = instead?.(firstRow + index, lead) ?? Number.NaN;
-    return Number.isNaN(other) ? value : other;
+    return Number.isNaN(other) ? extrapolation.value(firstRow + index, lead, value) : other;
   });
 }
 
@@ -74,9 +81,10 @@ export async function forecastCurve(model: CurveModel, dataset: Dataset, request
     }),
   );
 
+  const extrapolation = new Extrapolation(model, dataset);
   const forecastsAt = (lead: number): Forecast[] => {
     const own = opinion.corrected(lead, atOthers.get(lead) ?? atKnots.get(lead)!.subarray(firstRow));
-    const values = replaced(own, firstRow, lead, request);
+    const values = servedValues(own, lead, request, extrapolation);
     const [before, after, share] = between(knots, lead);
     const spreadsAt = (knot: number): Spread[] =>
       outcomesOf(knot, values).map((outcome, index) => {
@@ -89,20 +97,14 @@ export async function forecastCurve(model: CurveModel, dataset: Dataset, request
     const [nearer, farther] = [spreadsAt(before), share > 0 ? spreadsAt(after) : []];
     const alert = { level: alertLevel, threshold: alertThreshold(model, lead, alertLevel) };
     return wantedRows.map((row, index) => {
-      const spread = share > 0 ? mixed(nearer[index]!, farther[index]!, share) : nearer[index]!;
-      const lacking = opinion.isMissed(row, lead) ? [...missing[row]!, CAMS_SOURCE] : missing[row]!;
-      return forecastOf(values[index]!, spread, alert, lacking);
+      const spread = share > 0 ? mixedSpread(nearer[index]!, farther[index]!, share) : nearer[index]!;
+      return forecastOf(values[index]!, extrapolation.spread(row, lead, values[index]!, spread), alert, {
+        missingSources: opinion.isMissed(row, lead) ? [...missing[row]!, CAMS_SOURCE] : missing[row]!,
+        isOutsideTraining: extrapolation.isOutside(row),
+      });
     });
   };
   return new Map(leads.map((lead) => [lead, forecastsAt(lead)]));
-}
-
-function mixed(first: Spread, second: Spread, share: number): Spread {
-  return {
-    quantile: (probability) => (1 - share) * first.quantile(probability) + share * second.quantile(probability),
-    probabilityOfReaching: (value) =>
-      (1 - share) * first.probabilityOfReaching(value) + share * second.probabilityOfReaching(value),
-  };
 }
 
 function alertThreshold(

@@ -47,10 +47,18 @@ export interface Issues {
   readonly values: readonly Float64Array[];
 }
 
-export interface Surroundings {
-  readonly timezone: string;
+export interface Measurements {
+  /** Never negative, like the stations' series. */
   readonly city: HourlySeries;
+  /** As it was measured, which means are taken of. */
+  readonly signedCity: HourlySeries;
+  /** The highest flagged reading of each hour that may yet be real. */
+  readonly doubted: HourlySeries;
   readonly stations: ReadonlyMap<string, HourlySeries>;
+}
+
+export interface Surroundings extends Measurements {
+  readonly timezone: string;
   readonly weather: Issues;
   readonly air: Issues;
 }
@@ -77,6 +85,14 @@ export function surroundingReads({ from, to }: TimeRange): Record<'city' | 'stat
   };
 }
 
+type Columns = (name: string) => readonly unknown[];
+/** Runs a query, which is given a relation, over some rows. */
+export type Select = (sql: (rows: string) => string) => Promise<Columns>;
+
+const numbers = (values: readonly unknown[]): Float64Array =>
+  Float64Array.from(values, (value) => Number(value ?? Number.NaN));
+const notNegative = (values: Float64Array): Float64Array => values.map((value) => Math.max(0, value));
+
 export async function loadSurroundings(
   context: Context,
   location: Location,
@@ -84,25 +100,21 @@ export async function loadSurroundings(
 ): Promise<Surroundings> {
   const engine = await context.embedded();
   const reads = surroundingReads(baseHours);
-  const select = async (
-    { definition, hour }: Read,
-    sql: (rows: string) => string,
-  ): Promise<(name: string) => readonly unknown[]> => {
-    const table = await context.warehouse.load(definition);
-    return table?.snapshot
-      ? engine.columns(sql(await engine.scan(table, { location_id: location.id, hour })))
-      : () => [];
-  };
-  const numbers = (values: readonly unknown[]): Float64Array =>
-    Float64Array.from(values, (value) => Number(value ?? Number.NaN));
+  const selectFrom =
+    ({ definition, hour }: Read): Select =>
+    async (sql) => {
+      const table = await context.warehouse.load(definition);
+      return table?.snapshot
+        ? engine.columns(sql(await engine.scan(table, { location_id: location.id, hour })))
+        : () => [];
+    };
   const issues = async (
     read: Read,
     aggregates: string,
     variables: readonly string[],
     thinning = '',
   ): Promise<Issues> => {
-    const column = await select(
-      read,
+    const column = await selectFrom(read)(
       (rows) =>
         `SELECT ${epochHour('hour')} AS target, ${PUBLISHED_AT} AS published, ${aggregates} FROM ${forecastByOne(rows)}
         GROUP BY target, published ${thinning} ORDER BY published, target`,
@@ -113,29 +125,42 @@ export async function loadSurroundings(
       values: variables.map((name) => numbers(column(name))),
     };
   };
+  return {
+    timezone: location.timezone,
+    ...(await measurementsOf(selectFrom(reads.city), selectFrom(reads.stations))),
+    weather: await issues(reads.weather, cityWeather, FORECAST_WEATHER, FIRST_OF_THREE_HOURS),
+    air: await issues(reads.air, `${exactMean('least(pm25, 1e5)')} AS pm25`, ['pm25']),
+  };
+}
 
-  const city = await select(
-    reads.city,
-    (rows) => `SELECT ${epochHour('hour')} AS at, pm25_mean FROM ${rows} WHERE pm25_mean IS NOT NULL ORDER BY hour`,
+/** From one location's rows of city silver and of station silver. */
+export async function measurementsOf(ofCity: Select, ofStations: Select): Promise<Measurements> {
+  // A table of format 3 lacks `doubted_pm25` until its next build.
+  const city = await ofCity(
+    (rows) => `SELECT ${epochHour('hour')} AS at, pm25_mean, doubted_pm25
+      FROM (FROM ${rows} UNION ALL BY NAME SELECT NULL AS doubted_pm25 WHERE FALSE) ORDER BY hour`,
   );
-  const readings = await select(
-    reads.stations,
+  const readings = await ofStations(
     (rows) =>
       `SELECT station_id, ${epochHour('hour')} AS at, pm25 FROM ${rows} WHERE quality_flag = 'ok' AND data_kind <> 'model_output' ORDER BY station_id, hour`,
   );
-  const [ids, hours, values] = [readings('station_id'), numbers(readings('at')), numbers(readings('pm25'))];
+  const [ids, hours, values] = [
+    readings('station_id'),
+    numbers(readings('at')),
+    notNegative(numbers(readings('pm25'))),
+  ];
   const stations = new Map<string, HourlySeries>();
   for (let start = 0, end = 1; start < ids.length; end++) {
     if (ids[end] === ids[start]) continue;
     stations.set(String(ids[start]), seriesOf(hours.subarray(start, end), values.subarray(start, end)));
     start = end;
   }
+  const [cityHours, means] = [numbers(city('at')), numbers(city('pm25_mean'))];
   return {
-    timezone: location.timezone,
-    city: seriesOf(numbers(city('at')), numbers(city('pm25_mean'))),
+    city: seriesOf(cityHours, notNegative(means)),
+    signedCity: seriesOf(cityHours, means),
+    doubted: seriesOf(cityHours, numbers(city('doubted_pm25'))),
     stations,
-    weather: await issues(reads.weather, cityWeather, FORECAST_WEATHER, FIRST_OF_THREE_HOURS),
-    air: await issues(reads.air, `${exactMean('least(pm25, 1e5)')} AS pm25`, ['pm25']),
   };
 }
 
