@@ -15,6 +15,9 @@ export function isSecretSparkSetting(key: string): boolean {
   return /(secret|password|token|credential|access.?key|secret.?key)$/i.test(key);
 }
 
+/** It is no entry of `ENVIRONMENT`, because synth writes those variables into the manifests. */
+export const WEBHOOK_URL = 'ALERT_WEBHOOK_URL';
+
 export const WEBHOOK_SECRET = 'ALERT_WEBHOOK_SECRET';
 
 /** In µg/m³. Thick smoke reaches some thousands, and 9999 is a common code for a fault. */

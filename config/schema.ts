@@ -73,14 +73,20 @@ export const configSchema = z.strictObject({
     webhook_url: httpUrl
       .optional()
       .describe(
-        'Gets a message when an episode is foreseen and when it is called off, signed with `ALERT_WEBHOOK_SECRET`.',
+        'Gets the warnings, signed with `ALERT_WEBHOOK_SECRET`. Synth writes this key into the manifests, so prefer the secret `ALERT_WEBHOOK_URL`, which beats it.',
       ),
     horizon_hours: z.int().min(1).max(72).default(48).describe('How far ahead an alert starts an episode.'),
     quiet_hours: z
       .int()
       .min(1)
       .default(6)
-      .describe('An episode is called off once the forecasts of this many hours had no alert.'),
+      .describe('An episode is called off once this many fresh forecasts in a row had no alert.'),
+    daily_reminder: z.boolean().default(false).describe('Warn again once a day while an episode lasts.'),
+    delivery_seconds: z
+      .int()
+      .min(1)
+      .default(60)
+      .describe('How long one run may spend on the webhook, for all locations together.'),
   }),
   api: section({
     host: z.string().default('127.0.0.1').describe('The address to listen on. The manifests set 0.0.0.0.'),

@@ -1,66 +1,54 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { WEBHOOK_SECRET } from '../../../config/constants.ts';
-import { request } from '../../../lakehouse/storage/http.ts';
-import type { Row } from '../../../lakehouse/table-definition.ts';
-import { writeRows } from '../../../lakehouse/write-rows.ts';
-import { messageOf } from '../../../support/errors.ts';
+// The webhook's address is a credential, so no part of it leaves this file.
+import { WEBHOOK_SECRET, WEBHOOK_URL } from '../../../config/constants.ts';
+import { httpUrl } from '../../../config/values.ts';
+import { request, type Service, unreachable } from '../../../lakehouse/storage/http.ts';
+import { sha256 } from '../../../support/hash.ts';
 import { signatureOf } from '../../../support/signature.ts';
-import { addHours } from '../../../support/time.ts';
-import { alertMessages } from '../../../tables/alerts.ts';
-import type { Context } from '../../framework/contract/context.ts';
+import type { ProcessContext } from '../../framework/contract/context.ts';
 
-export type Message = Row<typeof alertMessages>;
-
-const ATTEMPTS_A_RUN = 3;
-/** By then the warning is about the past. */
-const EXPIRY_HOURS = 24;
-const SERVICE = { name: 'the webhook', variable: '"alerts.webhook_url"', timeoutSeconds: 10 };
-
-/** Sends a location's pending messages in order, and records each outcome. A failure is left for the next run. */
-export async function deliverPending(context: Context, messages: readonly Message[]): Promise<void> {
-  const { config, warehouse, log } = context;
-  const url = config.alerts.webhook_url;
-  const pending = messages
-    .filter(({ delivery }) => delivery === 'pending')
-    .sort((a, b) => Number(a.created_at) - Number(b.created_at));
-  for (const message of pending) {
-    const isExpired = addHours(message.created_at, EXPIRY_HOURS) < new Date();
-    const outcome =
-      !url || isExpired ? { ...message, delivery: url ? 'expired' : 'none' } : await attempted(context, url, message);
-    await writeRows({ warehouse, engine: await context.embedded() }, alertMessages, [outcome]);
-    if (outcome.delivery !== 'pending') continue;
-    log.warn('alert_not_delivered', `${outcome.last_error} The next forecast tries again.`, {
-      episode_id: message.episode_id,
-    });
-    return;
-  }
+export interface Receiver {
+  /** Tells one address from the next. It is too short to confirm a guess of the address. */
+  readonly fingerprint: string;
+  /** Why nothing can be sent, if so. */
+  readonly fault: string | undefined;
+  /** Makes one attempt, and returns why it failed, if it did. */
+  send(body: string, timeoutSeconds: number): Promise<string | undefined>;
 }
 
-async function attempted({ env, config }: Context, url: string, message: Message): Promise<Message> {
-  const key = env[WEBHOOK_SECRET];
-  if (!key) return { ...message, last_error: `An alert is never sent unsigned; set ${WEBHOOK_SECRET}.` };
-  let last_error: string | undefined;
-  for (let attempt = 1; attempt <= ATTEMPTS_A_RUN; attempt++) {
-    if (attempt > 1) await sleep(1000 * config.sources.retry_seconds * (attempt - 1));
-    last_error = await faultOfSending(url, key, message.body);
-    if (!last_error)
-      return { ...message, delivery: 'delivered', attempts: message.attempts + attempt, delivered_at: new Date() };
-  }
-  return { ...message, attempts: message.attempts + ATTEMPTS_A_RUN, last_error: last_error ?? null };
+/** Nothing when no webhook is set. */
+export function webhookOf({ config, env }: Pick<ProcessContext, 'config' | 'env'>): Receiver | undefined {
+  // A Secret that was made from a file ends in a line break.
+  const fromVariable = env[WEBHOOK_URL]?.trim();
+  const address = fromVariable || config.alerts.webhook_url;
+  if (!address) return undefined;
+  const variable = fromVariable ? WEBHOOK_URL : '"alerts.webhook_url"';
+  const key = env[WEBHOOK_SECRET] ?? '';
+  return {
+    fingerprint: sha256(address).slice(0, 4),
+    fault: faultOfSettings(address, variable, key),
+    send: (body, timeoutSeconds) =>
+      post(new URL(address), key, body, { name: 'the webhook', variable, timeoutSeconds }),
+  };
 }
 
-function faultOfSending(url: string, key: string, body: string): Promise<string | undefined> {
+function faultOfSettings(address: string, variable: string, key: string): string | undefined {
+  if (!httpUrl.safeParse(address).success) return `${variable} is not an http:// or https:// address; correct it.`;
+  return key ? undefined : `An alert is never sent unsigned; set ${WEBHOOK_SECRET}.`;
+}
+
+async function post(url: URL, key: string, body: string, service: Service): Promise<string | undefined> {
   const timestamp = String(Math.floor(Date.now() / 1000));
   const headers = {
     'content-type': 'application/json',
     'x-timestamp': timestamp,
-    'x-signature': signatureOf(key, timestamp, new URL(url).pathname, body),
+    'x-signature': signatureOf(key, timestamp, url.pathname, body),
   };
-  return request(SERVICE, url, { method: 'POST', headers, body }).then(
-    ({ status }) =>
-      status >= 200 && status < 300
-        ? undefined
-        : `The webhook answered ${status}; check "alerts.webhook_url" and its log.`,
-    messageOf,
-  );
+  try {
+    const { status } = await request(service, url.href, { method: 'POST', headers, body });
+    if (status >= 200 && status < 300) return undefined;
+    return `The webhook answered ${status}; check ${service.variable} and its log.`;
+  } catch (error) {
+    // The error names the host, where some services keep the token.
+    return unreachable(service, 'its address', (error as Error).cause).message;
+  }
 }

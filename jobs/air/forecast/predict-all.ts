@@ -1,9 +1,11 @@
 import { chunk } from 'es-toolkit/array/chunk';
+import { messageOf } from '../../../support/errors.ts';
 import type { Step } from '../../../tables/run-records.ts';
 import { chosenLocations, chosenRange, ownLocations } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { Failures } from '../../framework/contract/each-location.ts';
 import { shareOut } from '../../framework/workers/share-out.ts';
+import { raiseAlerts } from '../alerts/raise.ts';
 import { takesTurns } from '../cycle/step.ts';
 import type { PredictFlags } from './flags.ts';
 import { predictBatch, type Wanted } from './predict.ts';
@@ -17,6 +19,21 @@ export async function predictAll(
   flags: PredictFlags,
   cycle?: { fetchedAll: boolean },
 ): Promise<void> {
+  const isServed = !flags.baseHour && !chosenRange(flags) && !flags.dryRun && flags.modelStatus === 'production';
+  if (!isServed) return forecastAll(context, flags, cycle);
+  // Alerts come last, so that a slow webhook holds up no forecast. After a failure too, as messages may be pending.
+  const locations = ownLocations(chosenLocations(context.config, flags), flags);
+  try {
+    await forecastAll(context, flags, cycle);
+  } catch (error) {
+    if (!context.signal.aborted)
+      await raiseAlerts(context, locations).catch((other) => context.log.error('alerts_failed', messageOf(other)));
+    throw error;
+  }
+  await raiseAlerts(context, locations);
+}
+
+async function forecastAll(context: Context, flags: PredictFlags, cycle?: { fetchedAll: boolean }): Promise<void> {
   const chosen = chosenLocations(context.config, flags);
   const locations = ownLocations(chosen, flags);
   const failures = new Failures('location_id', chosen.length === 1);

@@ -10,7 +10,6 @@ import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { Failures } from '../../framework/contract/each-location.ts';
 import { logRunSummary } from '../../framework/contract/run-summary.ts';
-import { raiseAlerts } from '../alerts/episodes.ts';
 import { chosenFeatures } from '../features/feature-sets.ts';
 import { datasetFrom } from './dataset.ts';
 import { BASELINE_TITLES } from './evaluate.ts';
@@ -56,12 +55,11 @@ export async function predictBatch(
     }
   });
   const isBackfill = !!(flags.baseHour ?? chosenRange(flags));
-  const stored = flags.dryRun || outcomes.length === 0 ? undefined : await store(context, outcomes, isBackfill);
+  const changed = flags.dryRun || outcomes.length === 0 ? undefined : await store(context, outcomes, isBackfill);
   for (const outcome of outcomes) {
-    const { location, curves, tooOld } = outcome;
+    const { location, tooOld } = outcome;
     await failures.attempt(context, location.id, async (own) => {
-      if (stored?.current.includes(location.id) && !isBackfill) await raiseAlerts(own, location, curves.at(-1) ?? []);
-      report(own, outcome, stored?.changed.get(location.id) ?? 0, flags);
+      report(own, outcome, changed?.get(location.id) ?? 0, flags);
       if (tooOld) throw tooOld;
     });
   }
@@ -91,12 +89,12 @@ async function forecast(context: Context, { location, hasModel }: Wanted, flags:
   return { location, hasModel, rows, latest, curves, current, runs, tooOld };
 }
 
-/** Returns how many rows changed for each location, and the locations whose latest curve is now their current one. */
+/** Returns how many rows changed for each location. */
 async function store(
   context: Context,
   outcomes: readonly Outcome[],
   isBackfill: boolean,
-): Promise<{ changed: ReadonlyMap<string, number>; current: readonly string[] }> {
+): Promise<ReadonlyMap<string, number>> {
   const { changed, isServed } = await storePredictions(
     context,
     outcomes.flatMap(({ rows }) => rows),
@@ -107,7 +105,8 @@ async function store(
   );
   await storePoints(context, served.flat());
   const candidates = outcomes.filter(({ latest }) => isServed(latest)).map(({ current }) => current);
-  return { changed, current: await storeCurrentCurves(context, candidates) };
+  await storeCurrentCurves(context, candidates);
+  return changed;
 }
 
 function report({ log, print }: Context, outcome: Outcome, changed: number, { dryRun }: PredictFlags): void {

@@ -1,10 +1,16 @@
+import { WEBHOOK_URL } from '../../../config/constants.ts';
 import { contingencyOf, criticalSuccessIndex, hitRate } from '../../../ml/alarm.ts';
 import { count, percent } from '../../../support/text.ts';
-import { addHours } from '../../../support/time.ts';
+import { addHours, describeAge, minutesSince } from '../../../support/time.ts';
 import { alertMessages } from '../../../tables/alerts.ts';
+import { currentCurves } from '../../../tables/curves.ts';
 import { LONGEST_HORIZON } from '../../../tables/horizons.ts';
 import { forecastScores } from '../../../tables/predictions.ts';
-import { type Check, finding, skipped } from './check.ts';
+import { assess } from '../../air/alerts/assessment.ts';
+import type { Observation } from '../../air/alerts/episode.ts';
+import { inOrder, latestEpisode, type Message, type StoredEpisode } from '../../air/alerts/messages.ts';
+import { webhookOf } from '../../air/alerts/webhook.ts';
+import { type Check, type Finding, finding, skipped } from './check.ts';
 import { newest } from './tables.ts';
 
 /** Bad hours come in a few episodes, so fewer say little. */
@@ -43,14 +49,38 @@ export const alertSkill: Check = {
 };
 
 export const alertDelivery: Check = {
-  async ofLocation({ config, warehouse }, { id }) {
-    if (!config.alerts.webhook_url) return skipped('"alerts.webhook_url" is not set');
-    const since = addHours(new Date(), -24 * DELIVERY_DAYS);
-    const undelivered = (
-      await warehouse.read(alertMessages, { location_id: id, delivery: ['pending', 'expired'] })
-    ).filter(({ created_at }) => created_at >= since);
-    const observed = `${count(undelivered.length, 'message')} of the last ${DELIVERY_DAYS} days did not reach the webhook`;
-    const cause = undelivered.findLast(({ last_error }) => last_error)?.last_error ?? 'run "ais predict"';
-    return [finding(undelivered.length === 0, observed, cause, { undelivered_count: undelivered.length })];
+  async ofLocation(context, location) {
+    const { config, warehouse } = context;
+    const receiver = webhookOf(context);
+    if (!receiver) return skipped(`neither ${WEBHOOK_URL} nor "alerts.webhook_url" is set`);
+    const [own, now] = [{ location_id: location.id }, new Date()];
+    const messages = await warehouse.read(alertMessages, own);
+    const findings = [undeliveredFinding(messages, now)];
+    const episode = latestEpisode(messages, receiver.fingerprint, now);
+    if (!episode?.isOpen) return findings;
+    const assessment = assess(config, location, await warehouse.read(currentCurves, own), now);
+    const fault = assessment && faultOfOpenEpisode(episode, assessment.observation);
+    return fault ? [fault, ...findings] : findings;
   },
 };
+
+function undeliveredFinding(messages: readonly Message[], now: Date): Finding {
+  const since = addHours(now, -24 * DELIVERY_DAYS);
+  const undelivered = inOrder(messages).filter(
+    ({ delivery, created_at }) => ['pending', 'expired'].includes(delivery) && created_at >= since,
+  );
+  const observed = `${count(undelivered.length, 'message')} of the last ${DELIVERY_DAYS} days did not reach the webhook`;
+  const cause = undelivered.findLast(({ last_error }) => last_error)?.last_error ?? 'run "ais predict"';
+  return finding(undelivered.length === 0, observed, cause, { undelivered_count: undelivered.length });
+}
+
+function faultOfOpenEpisode({ warning, isMissed }: StoredEpisode, latest: Observation): Finding | undefined {
+  const { episode_id } = warning;
+  if (isMissed && latest.peak !== undefined)
+    return finding(false, `the webhook has not heard of the open episode ${episode_id}`, 'run "ais predict"', {
+      episode_id,
+    });
+  if (!latest.isStale) return undefined;
+  const observed = `the episode ${episode_id} is open, but the latest forecast is ${describeAge(minutesSince(latest.hour))} old`;
+  return finding(false, observed, 'run "ais predict" on fresh features, or it cannot be called off', { episode_id });
+}
