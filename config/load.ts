@@ -145,7 +145,8 @@ function typed({ path, value }: Override): unknown {
 function explain(issue: z.core.$ZodIssue, sourceOf: (key: string) => string): string {
   const key = issue.path.join('.');
   if (issue.code === 'unrecognized_keys') {
-    const names = issue.keys.map((name) => `"${key ? `${key}.` : ''}${name}"`).join(', ');
+    // Without a space after the colon, YAML takes an address for part of its key.
+    const names = issue.keys.map((name) => `"${key ? `${key}.` : ''}${name.replace(/:.+/, ':...')}"`).join(', ');
     return `Unknown key ${names} in ${sourceOf(key)}: check its spelling against docs/config.md`;
   }
   if (issue.code === 'invalid_type' && issue.input === undefined)
@@ -153,7 +154,7 @@ function explain(issue: z.core.$ZodIssue, sourceOf: (key: string) => string): st
   if (issue.code === 'invalid_type' && issue.expected === 'number' && /^-?[\d.]+$/.test(String(issue.input)))
     return `"${key}" is text in ${sourceOf(key)}: write it as a number, without quotes`;
   // An address may hold a token.
-  const shown =
-    typeof issue.input === 'object' || /token=|@/.test(String(issue.input)) ? '' : ` (${JSON.stringify(issue.input)})`;
+  const mayBeSecret = ['alerts', 'alerts.webhook_url'].includes(key) || /token=|@/.test(String(issue.input));
+  const shown = typeof issue.input === 'object' || mayBeSecret ? '' : ` (${JSON.stringify(issue.input)})`;
   return `Wrong value for "${key}"${shown} in ${sourceOf(key)}: ${issue.message.replace(/^Invalid \w+: /, '')}`;
 }

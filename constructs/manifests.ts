@@ -9,6 +9,7 @@ import { jobs } from '../jobs/list.ts';
 import { argoApplication, exampleSecret } from './examples.ts';
 import { PaymentsPlatform } from './payments/platform.ts';
 import { AisPlatform } from './platform.ts';
+import type { AisPlatformProps } from './site-config.ts';
 import { OPERATOR_IMAGE_FIELDS } from './spark-operator-job.ts';
 import { oneOffJob } from './workload.ts';
 
@@ -16,14 +17,14 @@ const PAYMENTS = 'payments.k8s.yaml';
 const IMAGE_FIELDS = 'KustomizeImageFields';
 
 /** The text of every file of a deployment, by path. Only the top folder is meant to be applied as a whole. */
-export function manifestFiles(given: ConfigInput = {}): Record<string, string> {
+export function manifestFiles(given: ConfigInput = {}, warn?: AisPlatformProps['warn']): Record<string, string> {
   const app = new App();
   const charts: Record<string, Chart> = { 'ais.k8s.yaml': new Chart(app, 'ais') };
   if (parseConfig(given).payments.enabled) {
     charts[PAYMENTS] = new Chart(app, 'payments');
     new PaymentsPlatform(charts[PAYMENTS], 'payments', { config: given });
   }
-  const { config, airflow } = new AisPlatform(charts['ais.k8s.yaml'] as Chart, 'platform', { config: given });
+  const { config, airflow } = new AisPlatform(charts['ais.k8s.yaml'] as Chart, 'platform', { config: given, warn });
   const hasOperator = config.engine === 'spark-operator';
   const files: Record<string, string> = {
     ...mapValues(charts, yamlOf),
@@ -48,8 +49,8 @@ export function manifestFiles(given: ConfigInput = {}): Record<string, string> {
 }
 
 /** Returns how many files it wrote. Ours from another config are removed, or they would still be applied. */
-export function writeManifests(config: ConfigInput, folder: string): number {
-  const files = Object.entries(manifestFiles(config));
+export function writeManifests(config: ConfigInput, folder: string, warn?: AisPlatformProps['warn']): number {
+  const files = Object.entries(manifestFiles(config, warn));
   const jobFiles = jobs.map((job) => `jobs/${workloadName(job)}.k8s.yaml`);
   for (const path of [PAYMENTS, IMAGE_FIELDS, 'dags/ais_dags.py', 'dags/ais_dags.json', ...jobFiles])
     rmSync(join(folder, path), { force: true });

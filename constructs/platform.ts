@@ -2,6 +2,7 @@ import { ApiObject, Chart, JsonPatch } from 'cdk8s';
 import { Namespace, type PersistentVolumeClaim, type ServiceAccount } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
 import { API_SERVICE, API_TOKENS, usesVolume } from '../config/cluster.ts';
+import { WEBHOOK_URL } from '../config/constants.ts';
 import type { Config } from '../config/schema.ts';
 import { bronzeJobs } from '../jobs/air/sources/bronze.job.ts';
 import { JOBS_USER } from '../jobs/framework/kubernetes/secrets.ts';
@@ -47,6 +48,12 @@ export class AisPlatform extends Construct {
     this.config = config;
     const unknown = Object.keys(kubernetes.jobs).find((name) => !jobs.some((job) => job.name === name && job.workload));
     if (unknown) throw new UsageError(`"kubernetes.jobs" names ${unknown}, which has no manifest; see "ais jobs".`);
+    const { warn = console.warn } = props;
+    if (config.alerts.webhook_url) {
+      warn(
+        `"alerts.webhook_url" is written into the manifests, where anyone who reads them can use it; move it to the key ${WEBHOOK_URL} of the Secret ${kubernetes.secret}.`,
+      );
+    }
 
     if (kubernetes.create_namespace) {
       // Its deletion would take the claims with it, whatever they say themselves.

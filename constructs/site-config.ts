@@ -7,6 +7,8 @@ import type { Config, ConfigInput } from '../config/schema.ts';
 export interface AisPlatformProps {
   /** What `ais.yaml` would hold. Unless it names a namespace, that is the chart's. @default every key's default */
   readonly config?: ConfigInput;
+  /** Gets each warning about the config. @default console.warn */
+  readonly warn?: ((message: string) => void) | undefined;
 }
 
 /** The config as the pods of a platform in this scope see it. */

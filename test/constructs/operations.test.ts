@@ -95,7 +95,7 @@ it('every pod is locked down, has limits, and gets only the secrets and the toke
     [find('Deployment', 'pm25-api'), find('CronJob', 'pm25-build'), find('CronJob', 'pm25-predict')]
       .map(podOf)
       .map(secretsOf),
-  ).toEqual([[], [], ['AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY']]);
+  ).toEqual([[], [], ['AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY', 'ALERT_WEBHOOK_URL', 'ALERT_WEBHOOK_SECRET']]);
 });
 
 it('leaves the number of API pods to the autoscaler, and keeps /metrics off the Ingress', () => {

@@ -52,7 +52,8 @@ describe('in another cdk8s app', () => {
     );
     for (const { containers, volumes, tolerations } of [cronPod, apiPod]) {
       expect(containers.map(({ name }) => name)).toEqual(['ais', 'proxy']);
-      expect(containers[0].env.map(({ name }) => name)).toEqual(['POD_NAME', 'TEAM']);
+      const variables = containers[0].env.map(({ name }) => name);
+      expect(variables.filter((name) => !name.startsWith('ALERT_'))).toEqual(['POD_NAME', 'TEAM']);
       expect(volumes.map(({ name }) => name)).toEqual(['config', 'data', 'scratch', 'cache']);
       expect(tolerations.map(({ key }) => key)).toEqual(['ours', 'theirs']);
     }

@@ -1,4 +1,4 @@
-import { WEBHOOK_SECRET } from '../../../config/constants.ts';
+import { WEBHOOK_SECRET, WEBHOOK_URL } from '../../../config/constants.ts';
 import { alertMessages } from '../../../tables/alerts.ts';
 import { currentCurves, hourlyPredictions } from '../../../tables/curves.ts';
 import { servingFeatures } from '../../../tables/features.ts';
@@ -30,7 +30,7 @@ export const predictJob = defineJob({
     shards: ({ model }) => model.shards,
     schedule: '15 * * * *',
     ...HOURLY_STEP,
-    secrets: ({ alerts }) => (alerts.webhook_url ? [WEBHOOK_SECRET] : []),
+    secrets: () => [WEBHOOK_URL, WEBHOOK_SECRET],
     // It trains a location's first model.
     resources: { requests: { cpu: '100m', memory: '384Mi' }, limits: { cpu: '2', memory: '2Gi' } },
   },

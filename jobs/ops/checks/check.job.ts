@@ -1,3 +1,4 @@
+import { WEBHOOK_URL } from '../../../config/constants.ts';
 import { servingFeatures } from '../../../tables/features.ts';
 import { modelRegistry } from '../../../tables/models.ts';
 import { forecastScores, predictions } from '../../../tables/predictions.ts';
@@ -16,6 +17,8 @@ export const checkJob = defineJob({
     name: 'pm25-serving-check',
     args: () => ['--all-locations'],
     schedule: '25 * * * *',
+    // `alert-delivery` asks whether there is a webhook, and whether it is the one that was warned.
+    secrets: () => [WEBHOOK_URL],
     rights: [
       { apiGroups: ['batch'], resources: ['cronjobs', 'jobs'], verbs: ['get', 'list'] },
       { apiGroups: [''], resources: ['pods'], verbs: ['list'] },
