@@ -10,6 +10,12 @@ export interface City {
   readonly testFrom: string;
   /** The MAE at each of `LEADS` of one untuned network and trees, measured apart from this benchmark on the same hours. */
   readonly reference: readonly number[];
+  /** @default LEADS */
+  readonly leads?: readonly number[];
+  /** The alert level, and the PM2.5 over which a base hour is scored. @default every hour, at the 90th percentile */
+  readonly episodesFrom?: number;
+  /** For `ais backtest`. */
+  readonly flags?: readonly string[];
 }
 
 function city(location: Location, testFrom: string, reference: readonly number[], kinds = ['pm25', 'weather']): City {
@@ -23,6 +29,25 @@ export const NEW_YORK = city(
   ['pm25', 'weather', 'forecasts'],
 );
 
+const BEIJING = city(
+  { id: 'beijing', name: 'Beijing', latitude: 39.93, longitude: 116.42, timezone: 'Asia/Shanghai' },
+  '2016-03-01',
+  [5.18, 21.54, 33.22, 44, 51.36, 52.11],
+);
+
+export const SMOKE: City = {
+  ...city({ ...NEW_YORK.location, id: 'new-york-smoke' }, '2023-05-01', [], ['pm25']),
+  leads: Array.from({ length: 24 }, (_, hour) => hour + 1),
+  episodesFrom: 55,
+};
+
+/** The three that report on time lie north of the city, in its cleanest air. */
+export const BEIJING_LATE: City = {
+  ...BEIJING,
+  leads: [1, 6, 24],
+  flags: ['--late-stations', 'Aotizhongxin,Dongsi,Guanyuan,Gucheng,Nongzhanguan,Shunyi,Tiantan,Wanliu,Wanshouxigong'],
+};
+
 export const CITIES: readonly City[] = [
   {
     location: defaultLocation,
@@ -31,11 +56,7 @@ export const CITIES: readonly City[] = [
     reference: [7.44, 14.08, 15.76, 16.84, 18.91, 19.88],
   },
   NEW_YORK,
-  city(
-    { id: 'beijing', name: 'Beijing', latitude: 39.93, longitude: 116.42, timezone: 'Asia/Shanghai' },
-    '2016-03-01',
-    [5.18, 21.54, 33.22, 44, 51.36, 52.11],
-  ),
+  BEIJING,
   city(
     { id: 'delhi', name: 'Delhi', latitude: 28.6, longitude: 77.19, timezone: 'Asia/Kolkata' },
     '2022-10-01',

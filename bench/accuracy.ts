@@ -7,7 +7,7 @@ import { mean, quantiles } from '../ml/matrix.ts';
 import { AisError } from '../support/errors.ts';
 import { percent, textTable } from '../support/text.ts';
 import { HOUR_MS } from '../support/time.ts';
-import { CITIES, type City, LEADS, NEW_YORK } from './accuracy-cities.ts';
+import { BEIJING_LATE, CITIES, type City, LEADS, NEW_YORK, SMOKE } from './accuracy-cities.ts';
 import { AIS, type Benchmark, measureNode, realData } from './measure.ts';
 
 const PLAIN_MEAN = `SELECT epoch_ms(hour) AS at, avg(value) AS pm25 FROM ais.air_quality.openaq_hourly_bronze
@@ -27,7 +27,7 @@ interface Scores {
 interface Result extends City {
   readonly level: number;
   readonly sensors: Readonly<Record<string, number>>;
-  /** For each of `LEADS`. */
+  /** For each of its leads. */
   readonly scores: readonly Scores[];
 }
 
@@ -43,7 +43,18 @@ export const accuracy: Benchmark = {
   },
 };
 
+/** The bad days: real wildfire smoke, and a network most of whose stations report late. */
+export const badDays: Benchmark = {
+  name: 'bad-days',
+  async run(folder) {
+    const smoke = await backtest(SMOKE, join(folder, 'smoke'));
+    const prompt = await backtest({ ...BEIJING_LATE, flags: [] }, join(folder, 'prompt'));
+    return [smokeTable(smoke), lateTable(prompt, await backtest(BEIJING_LATE, join(folder, 'late')))].join('\n\n');
+  },
+};
+
 async function backtest(city: City, folder: string): Promise<Result> {
+  const { leads = LEADS, flags = [] } = city;
   const files = city.files.flatMap((file) => realData(file) ?? []);
   if (files.length < city.files.length) throw new AisError(`It needs ${city.files.join(' and ')} in AIS_TEST_DATA.`);
   const ais = async (...args: string[]): Promise<string> => (await measureNode([AIS, ...args], folder)).stdout;
@@ -58,13 +69,15 @@ async function backtest(city: City, folder: string): Promise<Result> {
   const from = `${city.testFrom}T00:00Z`;
   const measured = new Map((await query(PLAIN_MEAN)).map(({ at, pm25 }) => [Number(at), Number(pm25)]));
   const tested = [...measured].flatMap(([at, pm25]) => (at >= Date.parse(from) ? pm25 : []));
-  const [level = 0] = quantiles(Float64Array.from(tested), [0.9], tested.length);
+  const level = city.episodesFrom ?? Number(quantiles(Float64Array.from(tested), [0.9], tested.length)[0]);
   await configure(level);
-  await ais('backtest', '--test-from', from, '--horizons', LEADS.join(), '--out', 'out.csv');
+  await ais('backtest', '--test-from', from, '--horizons', leads.join(), '--out', 'out.csv', ...flags);
   const lines = (await readFile(join(folder, 'out.csv'), 'utf8')).trim().split('\n').slice(1);
-  const rows = lines.map((line) => line.split(','));
+  const isScored = ([base = '']: string[]): boolean =>
+    !city.episodesFrom || Number(measured.get(Date.parse(base))) > level;
+  const rows = lines.map((line) => line.split(',')).filter(isScored);
   const [sensors = {}] = await query(SENSORS);
-  return { ...city, level, sensors, scores: LEADS.map((lead) => scoresAt(lead, rows, measured, level)) };
+  return { ...city, level, sensors, scores: leads.map((lead) => scoresAt(lead, rows, measured, level)) };
 }
 
 function scoresAt(lead: number, rows: string[][], measured: ReadonlyMap<number, number>, level: number): Scores {
@@ -139,4 +152,24 @@ function gainTable(withForecasts: Result, without: Result): string {
     return [`${LEADS[index]} h`, before.toFixed(2), mae.toFixed(2), change(mae, before)];
   });
   return `New York's MAE and forecast weather\n${textTable(['lead', 'without', 'with', 'change'], rows)}`;
+}
+
+function smokeTable({ leads = LEADS, level, scores }: Result): string {
+  const rows = scores.map(({ mae, persistence, coverage, alerts }, index) => [
+    `${leads[index]} h`,
+    (mae / persistence).toFixed(2),
+    percent(coverage),
+    percent(Number(hitRate(alerts))),
+  ]);
+  const header = ['lead', "MAE over persistence's", 'coverage', 'bad hours warned of'];
+  return `New York's wildfire smoke of 2023, from the base hours over ${level} µg/m³\n${textTable(header, rows)}`;
+}
+
+function lateTable(prompt: Result, late: Result): string {
+  const rows = late.scores.map(({ mae, coverage }, index) => {
+    const { mae: before } = prompt.scores[index] as Scores;
+    return [`${late.leads?.[index]} h`, before.toFixed(2), mae.toFixed(2), change(mae, before), percent(coverage)];
+  });
+  const header = ['lead', 'all on time', 'late', 'change', 'coverage'];
+  return `Beijing's MAE with nine of its twelve stations an hour late\n${textTable(header, rows)}`;
 }

@@ -1,7 +1,7 @@
 // `npm run bench` runs every benchmark, and `npm run bench -- NAME...` the named ones.
 import { availableParallelism, cpus } from 'node:os';
 import { AisError } from '../support/errors.ts';
-import { accuracy } from './accuracy.ts';
+import { accuracy, badDays } from './accuracy.ts';
 import { api } from './api.ts';
 import { aqi } from './aqi.ts';
 import { growth } from './growth.ts';
@@ -20,6 +20,7 @@ const benchmarks: readonly Benchmark[] = [
   hourly,
   cities,
   accuracy,
+  badDays,
   importing,
   trainer,
   api,

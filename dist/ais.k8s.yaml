@@ -19,7 +19,7 @@ metadata:
   labels:
     app.kubernetes.io/name: ais-config
     app.kubernetes.io/part-of: ais
-  name: ais-config-d1b0c6e5
+  name: ais-config-967c1cb0
   namespace: ais
 data:
   AIRFLOW_K8S_NAMESPACE: airflow
@@ -28,7 +28,7 @@ data:
   AIS_ENGINE: duckdb
   AIS_LOG_FORMAT: ""
   AIS_SECRETS_DIR: /etc/ais-secrets
-  AIS_SETTINGS_ID: d1b0c6e5
+  AIS_SETTINGS_ID: 967c1cb0
   API_ACCESS_LOG: "true"
   API_HOST: 0.0.0.0
   API_PORT: "8080"
@@ -88,7 +88,7 @@ metadata:
   labels:
     app.kubernetes.io/name: ais-config-file
     app.kubernetes.io/part-of: ais
-  name: ais-config-file-d1b0c6e5
+  name: ais-config-file-967c1cb0
   namespace: ais
 data:
   ais.yaml: |
@@ -130,6 +130,8 @@ data:
     alerts:
       horizon_hours: 48
       quiet_hours: 6
+      daily_reminder: false
+      delivery_seconds: 60
     api:
       host: 0.0.0.0
       port: 8080
@@ -438,7 +440,7 @@ metadata:
   labels:
     app.kubernetes.io/name: create-tables
     app.kubernetes.io/part-of: ais
-  name: create-tables-7318504b
+  name: create-tables-05f42d2f
   namespace: ais
 spec:
   activeDeadlineSeconds: 21600
@@ -463,7 +465,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-d1b0c6e5
+                name: ais-config-967c1cb0
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -504,7 +506,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-d1b0c6e5
+            name: ais-config-file-967c1cb0
           name: config
         - emptyDir: {}
           name: scratch
@@ -520,7 +522,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-ingest
     app.kubernetes.io/part-of: ais
-  name: first-ingest-95174192
+  name: first-ingest-c15f34d8
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -564,7 +566,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-d1b0c6e5
+                name: ais-config-967c1cb0
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -605,7 +607,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-d1b0c6e5
+            name: ais-config-file-967c1cb0
           name: config
         - emptyDir: {}
           name: scratch
@@ -621,7 +623,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-build
     app.kubernetes.io/part-of: ais
-  name: first-build-49f52c44
+  name: first-build-721dd9a4
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -655,7 +657,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-d1b0c6e5
+                name: ais-config-967c1cb0
           image: ais-spark-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -696,7 +698,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-d1b0c6e5
+            name: ais-config-file-967c1cb0
           name: config
         - emptyDir: {}
           name: scratch
@@ -712,7 +714,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-predict
     app.kubernetes.io/part-of: ais
-  name: first-predict-d9ce3263
+  name: first-predict-447b2144
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -738,13 +740,25 @@ spec:
           command:
             - ais
           env:
+            - name: ALERT_WEBHOOK_URL
+              valueFrom:
+                secretKeyRef:
+                  key: ALERT_WEBHOOK_URL
+                  name: ais-secrets
+                  optional: true
+            - name: ALERT_WEBHOOK_SECRET
+              valueFrom:
+                secretKeyRef:
+                  key: ALERT_WEBHOOK_SECRET
+                  name: ais-secrets
+                  optional: true
             - name: POD_NAME
               valueFrom:
                 fieldRef:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-d1b0c6e5
+                name: ais-config-967c1cb0
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -785,7 +799,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-d1b0c6e5
+            name: ais-config-file-967c1cb0
           name: config
         - emptyDir: {}
           name: scratch
@@ -852,7 +866,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-d1b0c6e5
+                    name: ais-config-967c1cb0
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -893,7 +907,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-d1b0c6e5
+                name: ais-config-file-967c1cb0
               name: config
             - emptyDir: {}
               name: scratch
@@ -974,7 +988,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-d1b0c6e5
+                    name: ais-config-967c1cb0
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1015,7 +1029,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-d1b0c6e5
+                name: ais-config-file-967c1cb0
               name: config
             - emptyDir: {}
               name: scratch
@@ -1076,7 +1090,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-d1b0c6e5
+                    name: ais-config-967c1cb0
               image: ais-spark-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1117,7 +1131,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-d1b0c6e5
+                name: ais-config-file-967c1cb0
               name: config
             - emptyDir: {}
               name: scratch
@@ -1169,7 +1183,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-d1b0c6e5
+                    name: ais-config-967c1cb0
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1210,7 +1224,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-d1b0c6e5
+                name: ais-config-file-967c1cb0
               name: config
             - emptyDir: {}
               name: scratch
@@ -1263,13 +1277,25 @@ spec:
               command:
                 - ais
               env:
+                - name: ALERT_WEBHOOK_URL
+                  valueFrom:
+                    secretKeyRef:
+                      key: ALERT_WEBHOOK_URL
+                      name: ais-secrets
+                      optional: true
+                - name: ALERT_WEBHOOK_SECRET
+                  valueFrom:
+                    secretKeyRef:
+                      key: ALERT_WEBHOOK_SECRET
+                      name: ais-secrets
+                      optional: true
                 - name: POD_NAME
                   valueFrom:
                     fieldRef:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-d1b0c6e5
+                    name: ais-config-967c1cb0
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1310,7 +1336,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-d1b0c6e5
+                name: ais-config-file-967c1cb0
               name: config
             - emptyDir: {}
               name: scratch
@@ -1407,13 +1433,19 @@ spec:
               command:
                 - ais
               env:
+                - name: ALERT_WEBHOOK_URL
+                  valueFrom:
+                    secretKeyRef:
+                      key: ALERT_WEBHOOK_URL
+                      name: ais-secrets
+                      optional: true
                 - name: POD_NAME
                   valueFrom:
                     fieldRef:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-d1b0c6e5
+                    name: ais-config-967c1cb0
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1454,7 +1486,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-d1b0c6e5
+                name: ais-config-file-967c1cb0
               name: config
             - emptyDir: {}
               name: scratch
@@ -1510,7 +1542,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-d1b0c6e5
+                    name: ais-config-967c1cb0
               image: ais-spark-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1551,7 +1583,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-d1b0c6e5
+                name: ais-config-file-967c1cb0
               name: config
             - emptyDir: {}
               name: scratch
@@ -1614,7 +1646,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-d1b0c6e5
+                name: ais-config-967c1cb0
           image: ais-pm25-api:local
           imagePullPolicy: IfNotPresent
           lifecycle:
@@ -1682,7 +1714,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-d1b0c6e5
+            name: ais-config-file-967c1cb0
           name: config
         - emptyDir: {}
           name: scratch

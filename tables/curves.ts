@@ -40,7 +40,7 @@ export const hourlyPredictions = defineTable({
 export const currentCurves = defineTable({
   name: 'predictions.hanoi_pm25_forecast_current_gold',
   description:
-    "Each location's latest curve, which the API reads. Rows up to horizon 0 hold what was measured, and where the air was that arrived at the forecast's `trajectory_hour`. The row of horizon 0 has the drivers.",
+    "Each location's latest curve, which the API reads. Rows up to horizon 0 hold what was measured, and where the air was that arrived at the forecast's `trajectory_hour`. The row of horizon 0 has the drivers, and the prediction's `doubted_pm25`.",
   columns: {
     ...pointColumns,
     ...doubles([
@@ -48,6 +48,7 @@ export const currentCurves = defineTable({
       'air_longitude',
       'usual_pm25',
       ...EFFECTS.map((effect) => `effect_${effect}` as const),
+      'doubted_pm25',
     ]),
   },
   key: ['location_id', 'horizon_hour'],

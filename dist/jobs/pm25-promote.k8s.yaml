@@ -30,7 +30,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-d1b0c6e5
+                name: ais-config-967c1cb0
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -71,7 +71,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-d1b0c6e5
+            name: ais-config-file-967c1cb0
           name: config
         - emptyDir: {}
           name: scratch

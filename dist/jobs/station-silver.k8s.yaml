@@ -33,7 +33,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-d1b0c6e5
+                name: ais-config-967c1cb0
           image: ais-spark-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -74,7 +74,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-d1b0c6e5
+            name: ais-config-file-967c1cb0
           name: config
         - emptyDir: {}
           name: scratch

@@ -346,3 +346,17 @@ describe("the webhook's address", () => {
     await expectHidden(await site.run('predict', '--auto-promote'), /ALERT_WEBHOOK_URL is not an http/);
   });
 });
+
+it('a doubted reading holds back an all-clear', async () => {
+  const { report, events } = await youngCity({ quiet_hours: 3 });
+  await report(20, 48);
+  await report(200, 2);
+  await report(20, 80);
+  await report(20);
+  await report(990);
+  await report(20);
+  await report(20);
+  expect(events()).toEqual(['foreseen']);
+  await report(20);
+  expect(events()).toEqual(['foreseen', 'called_off']);
+});

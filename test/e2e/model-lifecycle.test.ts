@@ -1,6 +1,5 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { simulate } from '../../jobs/cli/demo/simulate.ts';
-import { addDays } from '../../support/time.ts';
+import { seededRandom } from '../../ml/random.ts';
 import { citySilver, measurementsBronze } from '../../tables/air-quality.ts';
 import { openMeteoRaw } from '../../tables/aq.ts';
 import { servingFeatures, trainingDataset } from '../../tables/features.ts';
@@ -47,11 +46,14 @@ it('training is not repeated every hour for a first model that the gate refuses,
 
 it('a model needs three weeks, and is trained again as its history grows', async () => {
   const site = new Site();
-  const { air } = simulate({ location: hanoi, hours: 24 * 90, lastHour: new Date('2024-04-10'), seed: 2, stations: 3 });
-  const [header, ...lines] = air.trim().split('\n');
+  // A strong daily cycle, which even a young model forecasts better than the baselines.
+  const random = seededRandom(1);
+  const readings = Array.from({ length: 24 * 90 }, (_, hour) => [
+    hour,
+    (50 + 30 * Math.sin((2 * Math.PI * hour) / 24) + 20 * random()).toFixed(1),
+  ]);
   const cycleAfter = async (days, on = site) => {
-    const until = addDays(new Date('2024-04-10'), days - 90).toISOString();
-    await on.importText([header, ...lines.filter((line) => line < until)].join('\n'), '--data-kind', 'simulated');
+    await on.importText(hourlyCsv('2024-01-01', 'pm25', readings.slice(0, 24 * days)), '--data-kind', 'simulated');
     const { logs } = await on.try('run');
     const [served] = (await on.rows(predictions, { model_status: 'production' })).slice(-1);
     return {
@@ -61,10 +63,10 @@ it('a model needs three weeks, and is trained again as its history grows', async
     };
   };
   expect(await cycleAfter(20)).toMatchObject({ trained: undefined, served: expect.stringMatching(/^baseline/) });
-  expect((await site.try('train')).error).toMatch(/in (19|20) days; import at least three weeks/);
-  const young = await cycleAfter(30);
+  expect((await site.try('train')).error).toMatch(/in 20 days; import at least three weeks/);
+  const young = await cycleAfter(21);
   expect(young.served).toBe(young.trained);
-  expect(await cycleAfter(36)).toMatchObject({ trained: undefined, served: young.trained });
+  expect(await cycleAfter(28)).toMatchObject({ trained: undefined, served: young.trained });
 
   const chosenByHand = site.copy();
   await chosenByHand.alter(modelRegistry, () => ({ promoted_by: 'operator' }));

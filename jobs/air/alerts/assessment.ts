@@ -4,7 +4,7 @@ import type { Config } from '../../../config/schema.ts';
 import type { Row } from '../../../lakehouse/table-definition.ts';
 import { addHours, minutesSince, startOfHour } from '../../../support/time.ts';
 import { methodNamed } from '../../../tables/aqi-bands.ts';
-import type { hourlyPredictions } from '../../../tables/curves.ts';
+import type { currentCurves, hourlyPredictions } from '../../../tables/curves.ts';
 import type { Observation, Rules } from './episode.ts';
 
 export type Point = Row<typeof hourlyPredictions>;
@@ -24,7 +24,12 @@ export function timeOf({ base_hour, horizon_hour }: Point): Date {
 }
 
 /** `curve` is the location's rows of the current curves. Nothing when it has no forecast. */
-export function assess(config: Config, location: Location, curve: readonly Point[], now: Date): Assessment | undefined {
+export function assess(
+  config: Config,
+  location: Location,
+  curve: readonly Row<typeof currentCurves>[],
+  now: Date,
+): Assessment | undefined {
   const points = curve.filter(({ horizon_hour }) => horizon_hour > 0).sort((a, b) => a.horizon_hour - b.horizon_hour);
   const [forecast] = points;
   if (!forecast) return undefined;
@@ -41,7 +46,7 @@ export function assess(config: Config, location: Location, curve: readonly Point
     hasAlert: allAlerts.length > 0,
     peak: alerts.length > 0 ? Math.max(...alerts.map(({ pm25 }) => Number(pm25))) : undefined,
     isStale: minutesSince(forecast.base_hour, now) > rules.staleMinutes,
-    isDoubted: false,
+    isDoubted: curve.some(({ doubted_pm25 }) => doubted_pm25),
   };
   return { location, rules, forecast, alerts, observation };
 }

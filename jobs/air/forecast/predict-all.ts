@@ -1,4 +1,5 @@
 import { chunk } from 'es-toolkit/array/chunk';
+import type { Location } from '../../../config/location.ts';
 import { messageOf } from '../../../support/errors.ts';
 import type { Step } from '../../../tables/run-records.ts';
 import { chosenLocations, chosenRange, ownLocations } from '../../framework/contract/common-flags.ts';
@@ -9,6 +10,7 @@ import { raiseAlerts } from '../alerts/raise.ts';
 import { takesTurns } from '../cycle/step.ts';
 import type { PredictFlags } from './flags.ts';
 import { predictBatch, type Wanted } from './predict.ts';
+import { outgrownLocations } from './training-due.ts';
 
 /** They are read together and share their commits. */
 const LOCATIONS_A_BATCH = 25;
@@ -21,16 +23,41 @@ export async function predictAll(
 ): Promise<void> {
   const isServed = !flags.baseHour && !chosenRange(flags) && !flags.dryRun && flags.modelStatus === 'production';
   if (!isServed) return forecastAll(context, flags, cycle);
-  // Alerts come last, so that a slow webhook holds up no forecast. After a failure too, as messages may be pending.
   const locations = ownLocations(chosenLocations(context.config, flags), flags);
+  // These come last, so that neither a slow webhook nor training holds up a forecast. One location's failure must not stop them.
+  const followUp = async (): Promise<void> => {
+    await raiseAlerts(context, locations);
+    if (flags.autoPromote) await renewOutgrownModels(context, locations, flags);
+  };
   try {
     await forecastAll(context, flags, cycle);
   } catch (error) {
     if (!context.signal.aborted)
-      await raiseAlerts(context, locations).catch((other) => context.log.error('alerts_failed', messageOf(other)));
+      await followUp().catch((other) => context.log.error('follow_up_failed', messageOf(other)));
     throw error;
   }
-  await raiseAlerts(context, locations);
+  await followUp();
+}
+
+async function renewOutgrownModels(
+  context: Context,
+  locations: readonly Location[],
+  flags: PredictFlags,
+): Promise<void> {
+  const outgrown = await outgrownLocations(
+    context,
+    locations.map(({ id }) => id),
+  );
+  if (outgrown.length === 0) return;
+  const { retrain } = await import('./auto-promote.ts');
+  const failures = new Failures('location_id', false);
+  const renewed: Location[] = [];
+  for (const location of locations.filter(({ id }) => outgrown.includes(id))) {
+    if (await failures.attempt(context, location.id, (own) => retrain(own, location))) renewed.push(location);
+  }
+  await predictBatch(context, { wanted: renewed.map((location) => ({ location, hasModel: true })), flags }, failures);
+  await raiseAlerts(context, renewed);
+  failures.throwIfAny();
 }
 
 async function forecastAll(context: Context, flags: PredictFlags, cycle?: { fetchedAll: boolean }): Promise<void> {

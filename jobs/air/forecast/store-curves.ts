@@ -28,7 +28,7 @@ export async function currentCurveOf(
   { signedCity }: Surroundings,
   drivers: Drivers | undefined,
 ): Promise<CurrentCurve> {
-  const { location_id, base_hour } = prediction;
+  const { location_id, base_hour, doubted_pm25 } = prediction;
   const path = await airPath(context, prediction);
   const common = omit(points[0] as Point, ['pm25_lower', 'pm25_upper', 'probability_alert', 'alert']);
   const past = Array.from({ length: PAST_HOURS + 1 }, (_, age): NewRow<typeof currentCurves> => {
@@ -38,31 +38,26 @@ export async function currentCurveOf(
       horizon_hour: -age,
       pm25: Number.isNaN(pm25) ? null : round(pm25, 2),
       ...path.get(-age),
-      ...(age === 0 && drivers),
+      ...(age === 0 && { ...drivers, doubted_pm25 }),
     };
   });
   return { location_id, base_hour, rows: [...past, ...points] };
 }
 
-/** Makes each its location's current curve, unless that is from a later hour. Returns the locations for which it is. */
-export async function storeCurrentCurves(context: Context, curves: readonly CurrentCurve[]): Promise<string[]> {
-  if (curves.length === 0) return [];
+/** Makes each its location's current curve, unless that is from a later hour. */
+export async function storeCurrentCurves(context: Context, curves: readonly CurrentCurve[]): Promise<void> {
+  if (curves.length === 0) return;
   const scope = { location_id: curves.map(({ location_id }) => location_id) };
   const engine = await context.embedded();
-  let taken: string[] = [];
   const rows = async (table: Table): Promise<NewRow<typeof currentCurves>[]> => {
     const all = await selectRows(engine, table, { ...currentCurves, time: 'horizon_hour' }, scope);
     const stored = groupBy(all, ({ location_id }) => location_id);
-    taken = [];
     return curves.flatMap(({ location_id, base_hour, rows }) => {
       const own = stored.get(location_id) ?? [];
-      if (own.some((row) => row.base_hour > base_hour && row.base_hour <= untilNow().to)) return own;
-      taken.push(location_id);
-      return rows;
+      return own.some((row) => row.base_hour > base_hour && row.base_hour <= untilNow().to) ? own : rows;
     });
   };
   await writeRows({ warehouse: context.warehouse, engine }, currentCurves, rows, { mode: 'replace', scope });
-  return taken;
 }
 
 /** By age in hours, the middle of the back trajectories that the forecast's features came from. */

@@ -60,7 +60,11 @@ export async function isWorthTraining(context: Context, locationId: string): Pro
 export async function outgrownLocations(context: Context, ids: readonly string[]): Promise<string[]> {
   const young = (await latestRuns(context, ids)).filter((run) => hoursOf(run) < GROWTH.untilHours);
   if (young.length === 0) return [];
-  const needed = new Map(young.map((run) => [run.location_id, GROWTH.factor * hoursOf(run)]));
-  const histories = await historiesOf(context, [...needed.keys()]);
-  return histories.flatMap(({ location_id, hours }) => (hours >= Number(needed.get(location_id)) ? location_id : []));
+  const histories = await historiesOf(
+    context,
+    young.map((run) => run.location_id),
+  );
+  const hasOutgrown = (run: Run, now: History): boolean =>
+    now.location_id === run.location_id && now.data_kind === run.data_kind && now.hours >= GROWTH.factor * hoursOf(run);
+  return young.filter((run) => histories.some((now) => hasOutgrown(run, now))).map((run) => run.location_id);
 }
