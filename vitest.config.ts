@@ -39,9 +39,18 @@ export default defineConfig({
       withNodeAlone({
         name: 'unit',
         include: ['test/**/*.test.ts'],
-        exclude: ['test/{e2e,services,long,cluster}/**'],
+        exclude: ['test/{e2e,package,services,long,cluster}/**'],
       }),
       withNodeAlone({ name: 'e2e', include: ['test/e2e/*.test.ts'] }),
+      {
+        test: {
+          name: 'package',
+          setupFiles,
+          include: ['test/package/*.test.ts'],
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+        },
+      },
       {
         test: {
           name: 'cluster',

@@ -40,7 +40,8 @@ RUN echo '{"type": "module"}' > package.json && node scripts/spark/setup.js \
 FROM ${BASE} AS runtime
 RUN useradd --uid 10001 --user-group --home-dir /tmp --no-create-home ais \
   && ln -s /opt/ais/build/jobs/cli/main.js /usr/local/bin/ais
-ENV NODE_ENV=production HOME=/tmp
+# A pod's /tmp is new each time, so a compile cache there would be written and never read.
+ENV NODE_ENV=production HOME=/tmp NODE_DISABLE_COMPILE_CACHE=1
 WORKDIR /tmp
 
 FROM runtime AS ais-pm25-api

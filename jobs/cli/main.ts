@@ -1,6 +1,9 @@
 #!/usr/bin/env node
+import Module from 'node:module';
 import { codeOf } from '../../support/errors.ts';
-import { loadBundle } from './bundle.ts';
+
+// Node has it from 22.8. It keeps compiled modules in the temporary folder, and does without if it cannot write there.
+(Module as { enableCompileCache?: () => void }).enableCompileCache?.();
 
 const stop = new AbortController();
 for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => stop.abort(name));
@@ -10,8 +13,8 @@ process.stdout.on('error', (error) => {
 });
 
 const { argv, env, stdout, stderr } = process;
-// The bundle holds every job, and the API's process loads none.
-const { runCli } = (!argv.includes('serve') && loadBundle()) || (await import('./run.ts'));
+// Imported only now, so that the compile cache covers it.
+const { runCli } = await import('./run.ts');
 process.exitCode = await runCli({ args: argv.slice(2), env, stdout, stderr, signal: stop.signal });
 // Work that was interrupted must not go on.
 if (stop.signal.aborted || env.AIS_SPARK_APPLICATION) process.exit();

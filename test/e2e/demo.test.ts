@@ -15,6 +15,7 @@ it('the compiled demo serves a current forecast, labelled simulated, and stops c
   expect(Date.parse(body.base_hour)).toBeGreaterThan(started - 3_600_000);
   expect(body.forecast['24h'].pm25).toBeGreaterThan(0);
   expect((await fetch(`${url}/readyz`)).status).toBe(200);
+  expect(await (await fetch(url)).text()).toContain('<svg class="map"');
   expect(demo.stdout).toMatch(/\(simulated data\)[\s\S]*persistence MAE +skill[\s\S]*24 h .* \d+\.\d%/);
   expect(readdirSync(ownWarehouse)).toEqual([]);
 

@@ -1,7 +1,6 @@
-import { execFileSync } from 'node:child_process';
-import { chromium } from 'playwright-core';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { startOfHour } from '../../support/time.ts';
+import { openBrowser } from '../support/browser.ts';
 import { startAis } from '../support/process.ts';
 import { hanoi, paris, Site } from '../support/site.ts';
 
@@ -14,22 +13,11 @@ it('the page works in Chromium on a phone, in both languages, with nothing from 
   const { url } = await startAis(['serve', '--port', '0'], { env: site.env }).logged('listening');
   const { days } = await (await fetch(`${url}/api/v1/hanoi/pm25/forecast/daily`)).json();
 
-  const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
-  const browser = await chromium.launch({
-    executablePath,
-    args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
-  });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage({
+  const { page, requests, complaints } = await openBrowser({
     viewport: { width: 340, height: 700 },
     locale: 'vi-VN',
     timezoneId: 'America/Lima',
   });
-  const requests = [];
-  const complaints = [];
-  page
-    .on('request', (request) => requests.push(request.url()))
-    .on('console', (message) => complaints.push(message.text()));
   const overflow = () => page.evaluate('document.documentElement.scrollWidth - innerWidth');
 
   await page.goto(url);

@@ -6,10 +6,11 @@ import { onTestFinished } from 'vitest';
 
 export const bin = resolve('build/jobs/cli/main.js');
 
-/** The compiled command in a process of its own, which ends with the test. */
-export function startAis(args, { cwd, env = {}, node = [] } = {}) {
+/** The compiled command, or an installed `command`, in a process of its own, which ends with the test. */
+export function startAis(args, { cwd, env = {}, node = [], command } = {}) {
   const { PATH, HOME, JAVA_HOME } = process.env;
-  const child = spawn(process.execPath, [...node, bin, ...args], { cwd, env: { PATH, HOME, JAVA_HOME, ...env } });
+  const [file, ...before] = command ? [command] : [process.execPath, ...node, bin];
+  const child = spawn(file, [...before, ...args], { cwd, env: { PATH, HOME, JAVA_HOME, ...env } });
   const started = { child, stdout: '', stderr: '', logs: [] };
   child.stdout.on('data', (chunk) => {
     started.stdout += chunk;
