@@ -46,6 +46,14 @@ export class CommitConflict extends AisError {
   }
 }
 
+/** A writer redoes its change, as after any conflict. */
+export class RemovedWhileInUse extends CommitConflict {
+  constructor(table: string) {
+    super(table);
+    this.message = `Maintenance removed files of ${table} that this job still needed; run it again, and see "Maintenance" in docs/operating.md if it takes hours.`;
+  }
+}
+
 const MAX_ATTEMPTS = 30;
 
 /** Repeats `change` until it commits. It must load its tables again each time, so that it builds on the winner's rows. */

@@ -1,7 +1,8 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { groupBy } from '../../support/collections.ts';
+import { groupBy, mapConcurrently } from '../../support/collections.ts';
 import type { Filter } from '../filter.ts';
 import { encodeAvro } from './avro.ts';
+import { RemovedWhileInUse } from './catalog.ts';
 import { changeSummary } from './changed-range.ts';
 import {
   ADDED,
@@ -67,7 +68,19 @@ export async function commitFiles(table: Table, change: FileChange): Promise<Tab
       { action: 'set-properties', updates: { [WAS_MOVED]: 'true' } },
     );
   }
+  const ownManifests = manifests.filter(({ added_snapshot_id }) => added_snapshot_id === snapshotId);
+  await checkStillThere(table, [
+    ...change.added.map(({ file_path }) => file_path),
+    ...ownManifests.map(({ manifest_path }) => manifest_path),
+    manifestList,
+  ]);
   return table.commit(updates);
+}
+
+/** Until they are committed, a slow writer's files look like orphans to any engine's maintenance. */
+async function checkStillThere({ name, storage }: Table, paths: readonly string[]): Promise<void> {
+  const found = await mapConcurrently(paths, (path) => storage.exists(path));
+  if (found.includes(false)) throw new RemovedWhileInUse(name);
 }
 
 /** Gives the manifests of a table that was moved or copied their new paths, which other engines need. */

@@ -1,13 +1,16 @@
 import { minBy } from 'es-toolkit/array/minBy';
 import { groupBy, mapConcurrently } from '../../support/collections.ts';
-import { DAY_MS } from '../../support/time.ts';
+import { AisError } from '../../support/errors.ts';
+import { DAY_MS, MINUTE_MS } from '../../support/time.ts';
 import { commitFiles } from './commit-files.ts';
 import { checkNoForeignMetadata } from './foreign-metadata.ts';
-import { isMetadataFile } from './metadata-files.ts';
+import { hadoopVersionOf, isMetadataFile } from './metadata-files.ts';
 import type { LiveFile, Table } from './table.ts';
 
 const SMALL_FILE_BYTES = 16n << 20n;
 const MANY_SNAPSHOTS = 48;
+/** Between the clock of storage, which dates files, and that of a writer, which dates snapshots. */
+const SKEW_MS = 5 * MINUTE_MS;
 
 /** Only what an Iceberg writer leaves behind, with Hadoop's checksums of it. Anything else is someone's own. */
 const REMOVABLE = /^\.?(.+\.(?:parquet|avro|tmp|metadata\.json))(?:\.crc)?$/;
@@ -71,9 +74,8 @@ export async function ownFiles(table: Table): Promise<StoredFile[]> {
 }
 
 /**
- * The files that no snapshot but the `expired` ones needs. One that was written after `before` may be about to be committed,
- * so it stays unless `table` had it already. A young metadata file stays in any case: while it exists, a slow writer cannot
- * commit its version again.
+ * The files that no snapshot but the `expired` ones needs. One that `table` never had stays if it was written after `before`,
+ * and also until a later snapshot makes its writer's commit fail. A young metadata file stays in any case.
  */
 export async function orphanFiles(
   table: Table,
@@ -82,10 +84,40 @@ export async function orphanFiles(
   expired: readonly bigint[],
 ): Promise<string[]> {
   const committed = expired.length > 0 ? await table.neededFileNames() : new Set();
-  const old = files.filter(({ name, modified }) => modified < before || (committed.has(name) && !isMetadataFile(name)));
+  const lastCommit = (table.snapshot?.['timestamp-ms'] ?? 0) - SKEW_MS;
+  const old = files.filter(({ name, modified }) => {
+    if (isMetadataFile(name)) return modified < before;
+    return committed.has(name) || (modified < before && Number(modified) < lastCommit);
+  });
+  if (old.length === 0) return [];
   // Loaded after the listing, so that it knows every commit that a listed file could belong to.
-  const needed = old.length > 0 ? await (await table.reload()).neededFileNames(expired) : new Set();
-  return old.filter(({ name }) => !needed.has(name)).map(({ uri }) => uri);
+  const current = await table.reload();
+  checkIsNewest(current, files);
+  const needed = await current.neededFileNames(expired);
+  const orphans = new Set(old.filter(({ name }) => !needed.has(name)));
+  // Readers count up from the hint, so the versions that stay must have no gap.
+  const firstKept = files.reduce(
+    (first, file) => (orphans.has(file) ? first : Math.min(first, hadoopVersionOf(file.uri) || first)),
+    Number.POSITIVE_INFINITY,
+  );
+  return [...orphans].filter(({ name }) => hadoopVersionOf(name) < firstKept).map(({ uri }) => uri);
+}
+
+/** Seen from a version before a gap, the files of all later ones would be orphans. */
+function checkIsNewest({ name, location, version }: Table, files: readonly StoredFile[]): void {
+  const own = hadoopVersionOf(version.metadataLocation);
+  if (own === 0 || files.every(({ uri }) => hadoopVersionOf(uri) <= own)) return;
+  throw new AisError(
+    `Nothing was removed from ${name}, because it has later versions than its hint leads to; delete ${location}/metadata/version-hint.text, and run again.`,
+  );
+}
+
+/** Versions go oldest first, so that a run that is cut short leaves no gap among them. */
+export async function removeOrphans({ storage }: Table, uris: readonly string[]): Promise<void> {
+  const versions = uris.filter(hadoopVersionOf).sort((a, b) => hadoopVersionOf(a) - hadoopVersionOf(b));
+  for (const uri of versions) await storage.remove(uri);
+  const others = uris.filter((uri) => !hadoopVersionOf(uri));
+  await mapConcurrently(others, (uri) => storage.remove(uri));
 }
 
 /** The small files, a list for each partition. A partition with several can be compacted. */

@@ -5,7 +5,7 @@ import { type Filter, type Interval, overlaps } from '../filter.ts';
 import { localPath, type Storage } from '../storage/storage.ts';
 import { decodeAvro } from './avro.ts';
 import { decodeBound } from './bounds.ts';
-import type { Catalog, TableVersion } from './catalog.ts';
+import { type Catalog, RemovedWhileInUse, type TableVersion } from './catalog.ts';
 import { type DataFile, DELETED, type ManifestEntry, type ManifestFile } from './manifest-schemas.ts';
 import {
   currentSchema,
@@ -141,8 +141,15 @@ export class Table {
 
   async readFile(path: string): Promise<Buffer> {
     const bytes = await this.storage.read(path);
-    if (!bytes) throw new AisError(`Table ${this.name} lists ${path}, which is missing; restore it from a backup.`);
+    if (!bytes) throw await this.missing(path);
     return bytes;
+  }
+
+  /** The error for a file that is not there. It is no damage if this version's snapshot has expired since it was loaded. */
+  async missing(path: string): Promise<AisError> {
+    const id = this.snapshot?.['snapshot-id'];
+    if (id !== undefined && !findSnapshot((await this.reload()).metadata, id)) return new RemovedWhileInUse(this.name);
+    return new AisError(`Table ${this.name} lists ${path}, which is missing; restore it from a backup.`);
   }
 
   /** The current snapshot's manifest list, manifests and data files. */

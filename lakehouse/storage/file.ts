@@ -20,6 +20,8 @@ export const fileStorage: Storage = {
   read: (uri) => attempt('read', uri, (path) => readFile(path), { ENOENT: undefined }),
   exists: (uri) => attempt('read', uri, (path) => access(path).then(() => true), { ENOENT: false }),
   list: (uri) => attempt('list', uri, entriesOf, { ENOENT: [] }),
+  names: async (uri, prefix) =>
+    (await attempt('list', uri, (path) => readdir(path), { ENOENT: [] })).filter((name) => name.startsWith(prefix)),
   upload: (uri, source) => attempt('write', uri, (path) => publish(path, createReadStream(source), replace)),
   download: (uri, target) => attempt('read', uri, (path) => copyFile(path, target).then(() => true), { ENOENT: false }),
   remove: (uri) => attempt('remove', uri, (path) => rm(path, { force: true })),

@@ -26,6 +26,7 @@ export function openStorage(config: StorageConfig, vended?: VendedCredentials): 
     create: async (uri, bytes) => (await storageOf(uri)).create(uri, bytes),
     exists: async (uri) => (await storageOf(uri)).exists(uri),
     list: async (uri) => (await storageOf(uri)).list(uri),
+    names: async (uri, prefix) => (await storageOf(uri)).names(uri, prefix),
     upload: async (uri, path) => (await storageOf(uri)).upload(uri, path),
     download: async (uri, path) => (await storageOf(uri)).download(uri, path),
     remove: async (uri) => (await storageOf(uri)).remove(uri),

@@ -73,6 +73,24 @@ export function s3Storage(config: StorageConfig, vended?: VendedCredentials): St
       [404],
     );
 
+  async function list(uri: string, prefix = ''): Promise<Entry[]> {
+    const entries: Entry[] = [];
+    let ContinuationToken: string | undefined;
+    do {
+      const page = await attempt(`${uri}/${prefix}`, (client, { Bucket, Key: Prefix }, options) =>
+        client.send(new ListObjectsV2Command({ Bucket, Prefix, Delimiter: '/', ContinuationToken }), options),
+      );
+      const add = (key = '', modified?: Date): void => {
+        const name = /([^/]+)\/?$/.exec(key)?.[1];
+        if (name) entries.push({ name, modified });
+      };
+      for (const { Key, LastModified } of page?.Contents ?? []) add(Key, LastModified);
+      for (const { Prefix } of page?.CommonPrefixes ?? []) add(Prefix);
+      ContinuationToken = page?.NextContinuationToken;
+    } while (ContinuationToken);
+    return entries;
+  }
+
   return {
     read,
     exists: async (uri) => !!(await head(uri)),
@@ -103,22 +121,7 @@ export function s3Storage(config: StorageConfig, vended?: VendedCredentials): St
       // The SDK repeats a request whose answer was lost, so the object that is in the way may be our own.
       return !!(await attempt(uri, put, [409, 412])) || !!(await read(uri))?.equals(Body);
     },
-    async list(uri) {
-      const entries: Entry[] = [];
-      let ContinuationToken: string | undefined;
-      do {
-        const page = await attempt(`${uri}/`, (client, { Bucket, Key: Prefix }, options) =>
-          client.send(new ListObjectsV2Command({ Bucket, Prefix, Delimiter: '/', ContinuationToken }), options),
-        );
-        const add = (key = '', modified?: Date): void => {
-          const name = /([^/]+)\/?$/.exec(key)?.[1];
-          if (name) entries.push({ name, modified });
-        };
-        for (const { Key, LastModified } of page?.Contents ?? []) add(Key, LastModified);
-        for (const { Prefix } of page?.CommonPrefixes ?? []) add(Prefix);
-        ContinuationToken = page?.NextContinuationToken;
-      } while (ContinuationToken);
-      return entries;
-    },
+    list,
+    names: async (uri, prefix) => (await list(uri, prefix)).map(({ name }) => name),
   };
 }

@@ -17,6 +17,8 @@ export interface Storage {
   exists(uri: string): Promise<boolean>;
   /** The files and folders in a folder; none when it does not exist. */
   list(uri: string): Promise<Entry[]>;
+  /** The names in a folder that start with `prefix`. Quicker than `list` in a large one. */
+  names(uri: string, prefix: string): Promise<string[]>;
   /** Like `write`, from a local file that may be larger than memory. */
   upload(uri: string, path: string): Promise<void>;
   /** Like `read`, into a local file. False when it does not exist. */

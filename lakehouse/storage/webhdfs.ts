@@ -89,6 +89,15 @@ export function webHdfsStorage(config: StorageConfig): Storage {
     throw new AisError(`HDFS would not rename a new file to ${uri}; check that nothing is removing its folder.`);
   };
 
+  const list: Storage['list'] = async (uri) => {
+    const reply = await call('GET', uri, { op: 'LISTSTATUS' });
+    const listing = reply && jsonOf<{ FileStatuses: { FileStatus: FileStatus[] } }>(reply);
+    return (listing?.FileStatuses.FileStatus ?? []).map(({ pathSuffix: name, type, modificationTime }) => ({
+      name,
+      modified: type === 'DIRECTORY' ? undefined : new Date(modificationTime),
+    }));
+  };
+
   return {
     exists,
     remove,
@@ -107,14 +116,8 @@ export function webHdfsStorage(config: StorageConfig): Storage {
       const redirect = await call('GET', uri, { op: 'OPEN' });
       return redirect && (await transfer(redirect, uri)).body;
     },
-    async list(uri) {
-      const reply = await call('GET', uri, { op: 'LISTSTATUS' });
-      const listing = reply && jsonOf<{ FileStatuses: { FileStatus: FileStatus[] } }>(reply);
-      return (listing?.FileStatuses.FileStatus ?? []).map(({ pathSuffix: name, type, modificationTime }) => ({
-        name,
-        modified: type === 'DIRECTORY' ? undefined : new Date(modificationTime),
-      }));
-    },
+    list,
+    names: async (uri, prefix) => (await list(uri)).flatMap(({ name }) => (name.startsWith(prefix) ? name : [])),
   };
 }
 

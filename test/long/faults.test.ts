@@ -4,8 +4,10 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { seededRandom } from '../../ml/random.ts';
+import { measurementsBronze } from '../../tables/air-quality.ts';
 import { contentOf, expectRecovery, killAndRecover, stepsOfADay } from '../support/faults.ts';
 import { bin, startAis } from '../support/process.ts';
+import { hourlyCsv, Site } from '../support/site.ts';
 
 it('200 SIGKILLs, half at a change to a file and half at a moment in time, leave whole tables', async () => {
   const steps = await stepsOfADay();
@@ -15,7 +17,27 @@ it('200 SIGKILLs, half at a change to a file and half at a moment in time, leave
   }
 });
 
-it('eight processes that run each step at once give the result of one', async () => {
+it('eight processes that each write rows of their own into the same files lose none', async () => {
+  const site = new Site();
+  const stations = [...'abcdefgh'];
+  const rounds = [0, 1, 2, 3, 4];
+  await Promise.all(
+    stations.map(async (station) => {
+      for (const hour of rounds) {
+        // Each also changes its first hour, so that it rewrites a file and does not only add one.
+        const rows = [0, hour + 1].map((at) => [at, station, hour]);
+        const file = site.file(`${station}.csv`, hourlyCsv('2024-01-01', 'station_id,pm25', rows));
+        const writer = startAis(['import', file], { env: site.env });
+        expect(await writer.exited, writer.stderr).toBe(0);
+      }
+    }),
+  );
+  const stored = await site.rows(measurementsBronze);
+  const valuesOf = (station) => stored.filter((row) => row.station_id === station).map(({ value }) => value);
+  expect(stations.map(valuesOf)).toEqual(stations.map(() => [4, ...rounds]));
+});
+
+it('running each step eight times at once is the same as running it once', async () => {
   for (const { from, args, after } of await stepsOfADay()) {
     const site = from.copy();
     const writers = Array.from({ length: 8 }, () => startAis(args, { env: site.env }));

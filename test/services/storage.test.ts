@@ -4,6 +4,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { measurementsBronze } from '../../tables/air-quality.ts';
 import { predictions } from '../../tables/predictions.ts';
 import { Site } from '../support/site.ts';
+import { testSlowWriters } from '../support/slow-writer.ts';
 import { emptyRestCatalog, hdfsSafeMode, services, siteOn } from './support/services.ts';
 
 const HOUR = (hour) => `time,pm25\n2024-01-01T0${hour}:00Z,1`;
@@ -29,6 +30,7 @@ describe.each(['folder', 'HDFS', 'S3'])('storage on %s', (kind) => {
       { name, modified: expect.any(Date) },
       { name: 'sub' },
     ]);
+    expect(await storage.names(config.storage.warehouse, 'a b')).toEqual([name]);
     await storage.remove(at(name));
     await storage.remove(at(name));
     expect(await storage.exists(at(name))).toBe(false);
@@ -43,6 +45,8 @@ describe.each(['folder', 'HDFS', 'S3'])('storage on %s', (kind) => {
     expect(await storage.list(at('race'))).toMatchObject([{ name: 'v1' }]);
   });
 });
+
+describe.each(['HDFS', 'S3'])('a slow writer on %s', (kind) => testSlowWriters(() => siteOn(kind)));
 
 it('forecasts through a REST catalog, with table jobs on both engines', async () => {
   await emptyRestCatalog();

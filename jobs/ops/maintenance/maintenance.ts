@@ -7,11 +7,11 @@ import {
   filesToCompact,
   orphanFiles,
   ownFiles,
+  removeOrphans,
   surplusSnapshots,
 } from '../../../lakehouse/iceberg/housekeeping.ts';
 import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
-import { mapConcurrently } from '../../../support/collections.ts';
 import { count } from '../../../support/text.ts';
 import { addHours } from '../../../support/time.ts';
 import { currentCurves } from '../../../tables/curves.ts';
@@ -65,7 +65,7 @@ async function maintainTable(context: Context, table: Table, isShortLived: boole
     return ids;
   });
   const orphans = await orphanFiles(table, files, hoursAgo(context.config.maintenance.safety_hours), expired);
-  if (!dryRun) await mapConcurrently(orphans, (uri) => table.storage.remove(uri));
+  if (!dryRun) await removeOrphans(table, orphans);
   const done = `${count(compacted, 'file')} compacted, ${count(expired.length, 'snapshot')} expired, ${count(orphans.length, 'file')} removed`;
   logRunSummary(context.log, {
     event: 'maintained',

@@ -41,7 +41,10 @@ export class DataFiles {
 
   async localPaths(table: Table, files: readonly LiveFile[]): Promise<string[]> {
     return mapConcurrently(files, async ({ file_path: uri }) => {
-      if (schemeOf(uri) === 'file') return localPath(uri);
+      if (schemeOf(uri) === 'file') {
+        if (!(await table.storage.exists(uri))) throw await table.missing(uri);
+        return localPath(uri);
+      }
       const known = this.copies.get(uri);
       if (known) return known;
       const copy = join(this.session.scratch, `${this.session.newName()}.parquet`);

@@ -1,9 +1,9 @@
-import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { CommitConflict } from '../../../lakehouse/iceberg/catalog.ts';
 import { commitFiles } from '../../../lakehouse/iceberg/commit-files.ts';
 import { readTable } from '../../../lakehouse/warehouse.ts';
+import { once } from '../../../support/collections.ts';
 import { startOfDay } from '../../../support/time.ts';
 import { citySilver, measurementsBronze } from '../../../tables/air-quality.ts';
 import { hourlyCsv, Site } from '../../support/site.ts';
@@ -17,6 +17,11 @@ async function siteWithCommits(commits) {
   for (let hour = 0; hour < commits; hour++) await site.importText(hourlyCsv('2024-01-01', 'pm25', [[hour, hour]]));
   return site;
 }
+const versionsOf = ({ location }) =>
+  readdirSync(join(location, 'metadata'))
+    .flatMap((name) => /^v(\d+)\./.exec(name)?.[1] ?? [])
+    .map(Number)
+    .sort((a, b) => a - b);
 const maintain = async (site, ...flags) =>
   (await site.run('maintenance', '--table', measurementsBronze.name, ...flags)).logs[0];
 
@@ -26,6 +31,7 @@ describe('maintenance', () => {
     const rows = await site.rows(measurementsBronze);
     const data = join(site.folder, 'warehouse/air_quality/openaq_hourly_bronze/data');
     for (const name of ['lost.parquet', 'notes.txt']) writeFileSync(join(data, name), '');
+    utimesSync(join(data, 'lost.parquet'), new Date(), new Date(Date.now() - 3_600_000));
     expect(await maintain(site, '--dry-run')).toMatchObject({ compacted_file_count: 6 });
     expect(await maintain(site)).toMatchObject({
       compacted_file_count: 6,
@@ -59,16 +65,16 @@ describe('maintenance', () => {
     expect(await readTable(held, measurementsBronze, {})).toHaveLength(3);
   });
 
-  it('keeps six hours of a table that a build fills, and no slow writer can commit one of its versions again', async () => {
+  it('keeps six hours of a table that a build fills, but every young metadata file', async () => {
     const site = await siteWithCommits(1);
     await site.run('build', '--up-to', 'city-silver');
-    const slow = await site.warehouse.load(citySilver);
-    let table = slow;
-    for (let commit = 0; commit < 25; commit++)
+    let table = await site.warehouse.load(citySilver);
+    // The log holds 20 versions, so those of the first build leave it with the commit that expires their snapshot.
+    for (let commit = 0; commit < 18; commit++)
       table = await table.commit([{ action: 'set-properties', updates: { commit: `${commit}` } }]);
     await site.importText(hourlyCsv('2024-01-01', 'pm25', [[0, 77]]));
     await site.run('build', '--up-to', 'city-silver');
-    const data = join(slow.location, 'data');
+    const data = join(table.location, 'data');
     writeFileSync(join(data, 'about-to-be-committed.parquet'), '');
     const expired = async (on, ...flags) =>
       (await on.run('maintenance', '--table', citySilver.name, ...flags)).logs[0].expired_snapshot_count;
@@ -79,7 +85,55 @@ describe('maintenance', () => {
     expect([await expired(site, '--snapshot-days', '31'), await expired(site)]).toEqual([0, 1]);
     expect(readdirSync(data)).toHaveLength(2);
     expect(await site.rows(citySilver)).toMatchObject([{ pm25_mean: 77 }]);
-    await expect(slow.commit([{ action: 'set-properties', updates: { slow: 'yes' } }])).rejects.toThrow(CommitConflict);
+    expect(versionsOf(table)).toEqual(Array.from({ length: 22 }, (_, index) => index + 1));
+  });
+
+  it('leaves a writer that outlasted the safety age nothing to overwrite: it redoes its change on the newer rows', async () => {
+    const site = await siteWithCommits(1);
+    const [row] = await site.warehouse.read(measurementsBronze);
+    const othersAndMaintenance = once(async () => {
+      for (let hour = 1; hour < 26; hour++) await site.importText(hourlyCsv('2024-01-01', 'pm25', [[hour, hour]]));
+      daysLater(4);
+      await maintain(site);
+    });
+    await site.write(measurementsBronze, async () => {
+      await othersAndMaintenance();
+      return [{ ...row, hour: new Date('2024-03-01') }];
+    });
+    expect(await site.rows(measurementsBronze)).toHaveLength(27);
+  });
+
+  it('keeps a file, however old, whose writer may still commit it because no other has committed since', async () => {
+    const site = await siteWithCommits(1);
+    const slow = await site.warehouse.load(measurementsBronze);
+    writeFileSync(join(slow.location, 'data/about-to-be-committed.parquet'), '');
+    daysLater(4);
+    expect(await maintain(site)).toMatchObject({ removed_file_count: 0 });
+    await commitFiles(slow, { added: [], removed: [] });
+    expect(await maintain(site)).toMatchObject({ removed_file_count: 1 });
+  });
+
+  it('leaves no gap among the versions, whatever times a copy gave their files', async () => {
+    const site = await siteWithCommits(1);
+    let table = await site.warehouse.load(measurementsBronze);
+    for (let commit = 0; commit < 25; commit++) table = await table.commit([]);
+    daysLater(4);
+    utimesSync(join(table.location, 'metadata/v3.metadata.json'), new Date(), new Date());
+    await maintain(site);
+    expect(versionsOf(table).slice(0, 3)).toEqual([3, 4, 5]);
+  });
+
+  it('removes nothing while the hint leads to an old version before a gap, and says how to mend that', async () => {
+    const site = await siteWithCommits(4);
+    const metadata = join((await site.warehouse.load(measurementsBronze)).location, 'metadata');
+    rmSync(join(metadata, 'v3.metadata.json'));
+    writeFileSync(join(metadata, 'version-hint.text'), '2');
+    daysLater(4);
+    const { error } = await site.try('maintenance', '--table', measurementsBronze.name);
+    expect(error).toContain('later versions than its hint');
+    rmSync(/delete (\S+),/.exec(error)[1]);
+    await maintain(site);
+    expect(await site.rows(measurementsBronze)).toHaveLength(4);
   });
 
   it("thins a busy table's older snapshots to each day's last of those with the fewest files, which still reads", async () => {
