@@ -42,6 +42,7 @@ export const buildJob = defineJob({
     ...HOURLY_STEP,
     args: () => ['--pipeline', 'air', '--hourly'],
   },
+  locationsOf: async (_, { pipeline }) => (pipeline === 'payments' ? [] : undefined),
   async awaitTurn(context, flags) {
     if (!takesTurns(flags)) return true;
     const { awaitTurn, ingestEnded } = await import('./air/cycle/turn.ts');

@@ -89,11 +89,12 @@ function take(job: Import, input: Input, depth: number): Promise<void> {
   });
 }
 
-function locationOf({ context: { config }, flags }: Import, { path }: Input): Location {
+function locationOf({ context: { config, movedLocations = [] }, flags }: Import, { path }: Input): Location {
   if (!flags.allLocations || flags.location) return currentLocation(config);
   const [file = '', ...folders] = resolve(path).split(sep).reverse();
   const names = [file.replace(/\..*/, ''), ...folders];
-  const [named] = names.flatMap((name) => config.locations.filter(({ id }) => id === name));
+  const [named] = names.flatMap((name) => [...config.locations, ...movedLocations].filter(({ id }) => id === name));
+  if (named && movedLocations.includes(named)) throw new AisError('its location has moved; the remedy is logged above');
   if (named) return named;
   const example = `${config.locations[0]?.id}/${file}`;
   throw new AisError(

@@ -17,6 +17,7 @@ import { backupJob, restoreJob } from './ops/backup/backup.job.ts';
 import { checkJob } from './ops/checks/check.job.ts';
 import { ensureIcebergJob } from './ops/maintenance/ensure-iceberg.job.ts';
 import { maintenanceJob } from './ops/maintenance/maintenance.job.ts';
+import { moveLocationJob } from './ops/maintenance/move-location.job.ts';
 import { resetJob } from './ops/maintenance/reset.job.ts';
 import { paymentJobs } from './payments/list.ts';
 import { sparkSmokeJob } from './spark/spark-smoke.job.ts';
@@ -46,6 +47,7 @@ export const jobs: readonly Job[] = [
   backupJob,
   restoreJob,
   resetJob,
+  moveLocationJob,
   sparkSmokeJob,
   ...paymentJobs,
 ];

@@ -90,6 +90,9 @@ export const airTables: readonly TableDefinition[] = [
   sparkSmoke,
 ];
 
+/** Those whose rows each belong to a location. */
+export const locationTables = airTables.filter(({ columns }) => 'location_id' in columns);
+
 export const allTables: readonly TableDefinition[] = [
   ...airTables,
   paymentEvents,

@@ -46,6 +46,10 @@ export function writeRunRecord(predictions: Table, record: RunRecord): Promise<v
   return predictions.storage.write(uriOf(predictions, record), Buffer.from(JSON.stringify(record)));
 }
 
+export async function removeRunRecords(predictions: Table | undefined, location_id: string): Promise<void> {
+  for (const step of STEPS) await predictions?.storage.remove(uriOf(predictions, { step, location_id }));
+}
+
 export async function readRunRecord(predictions: Table | undefined, key: RecordKey): Promise<RunRecord | undefined> {
   const bytes = await predictions?.storage.read(uriOf(predictions, key));
   const record: RunRecord | undefined = bytes && JSON.parse(String(bytes));

@@ -40,7 +40,8 @@ export async function runCli({ args, env, stdout, stderr, signal }: Process): Pr
     const stop = env.AIS_SPARK_APPLICATION
       ? AbortSignal.any([signal, await withoutExecutors(config, env.AIS_SPARK_APPLICATION, log, ended.signal)])
       : signal;
-    await withContext({ config, configWithoutFlags, env: secrets, log, print, signal: stop }, (context) => {
+    const given = { config, configWithoutFlags, configFlag: configFile, env: secrets, log, print, signal: stop };
+    await withContext(given, (context) => {
       const running = runCommand(command, context, flags, operands);
       return command.stopsGracefully ? running : untilStopped(stop, running);
     });

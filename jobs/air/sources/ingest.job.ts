@@ -1,10 +1,12 @@
 import { uniq } from 'es-toolkit/array/uniq';
+import type { Location } from '../../../config/location.ts';
+import type { Config } from '../../../config/schema.ts';
 import { UsageError } from '../../../support/errors.ts';
 import { addDays, endOfDay, startOfDay } from '../../../support/time.ts';
 import { dryRun, everyLocation, rangeFlags } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { forEachDespiteFailures } from '../../framework/contract/each-location.ts';
-import { text, toggle } from '../../framework/contract/flag.ts';
+import { type FlagValues, text, toggle } from '../../framework/contract/flag.ts';
 import { defineJob, type Job, runCommand } from '../../framework/contract/job.ts';
 import { secretsOf } from '../../framework/sources/define.ts';
 import type { HourlySource } from '../../framework/sources/hourly/declaration.ts';
@@ -31,6 +33,14 @@ export const ingestFlags = {
   location: everyLocation,
 };
 
+export async function ingestedLocations(
+  config: Config,
+  { locations, location, locationIds }: FlagValues<typeof ingestFlags>,
+): Promise<readonly Location[]> {
+  const { chosenPlaces } = await import('../../framework/sources/locations-file.ts');
+  return chosenPlaces(config, { locations, location: location ?? locationIds, encoding: undefined });
+}
+
 export const ingestJob = defineJob({
   ...common,
   flags: { ...ingestFlags, ...turnFlags, dryRun },
@@ -47,6 +57,7 @@ export const ingestJob = defineJob({
         config,
       ),
   },
+  locationsOf: (config, flags) => ingestedLocations(config, flags),
   awaitTurn: async (context, flags) =>
     !takesTurns(flags) || (await import('../cycle/turn.ts')).awaitTurn(context, flags, []),
   run(context, flags) {

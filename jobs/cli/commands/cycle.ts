@@ -1,9 +1,9 @@
 import { AisError } from '../../../support/errors.ts';
 import { predictJob } from '../../air/forecast/predict.job.ts';
 import { cassandraJobs } from '../../air/serving/cassandra.job.ts';
-import { ingestFlags, ingestJob } from '../../air/sources/ingest.job.ts';
+import { ingestedLocations, ingestFlags, ingestJob } from '../../air/sources/ingest.job.ts';
 import { buildJob } from '../../build.job.ts';
-import { engine } from '../../framework/contract/common-flags.ts';
+import { engine, locationsOrAll } from '../../framework/contract/common-flags.ts';
 import { toggle } from '../../framework/contract/flag.ts';
 import { defineCommand, flagValues, runCommand } from '../../framework/contract/job.ts';
 import { tableJobFlags } from '../../framework/table-job/flags.ts';
@@ -19,6 +19,7 @@ export const cycleCommand = defineCommand({
     expireSnapshots: toggle('end with "ais maintenance"', { env: 'EXPIRE_SNAPSHOTS' }),
     engine,
   },
+  locationsOf: async (config, flags) => [...locationsOrAll(config, flags), ...(await ingestedLocations(config, flags))],
   async run(context, flags) {
     const where = { location: flags.location, allLocations: !flags.location };
     const failed: string[] = [];

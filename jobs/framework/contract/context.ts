@@ -1,4 +1,5 @@
 import type { Environment } from '../../../config/load.ts';
+import type { Location } from '../../../config/location.ts';
 import type { Config } from '../../../config/schema.ts';
 import type { DuckDbEngine } from '../../../lakehouse/engines/duckdb/engine.ts';
 import type { Engine } from '../../../lakehouse/engines/engine.ts';
@@ -12,6 +13,8 @@ export interface ProcessContext {
   readonly config: Config;
   /** The config as the file and the variables alone give it, which is what scheduled jobs run with. */
   readonly configWithoutFlags?: () => Config;
+  /** The value of `--config`, which a command that the user is told to run needs too. */
+  readonly configFlag?: string | undefined;
   /** For secrets, which the config never holds. */
   readonly env: Environment;
   readonly log: Logger;
@@ -23,6 +26,8 @@ export interface ProcessContext {
 
 export interface Context extends ProcessContext {
   readonly warehouse: Warehouse;
+  /** Those that were taken out of `config`, as their history is from elsewhere. Nothing until that was looked into. */
+  readonly movedLocations?: readonly Location[];
   /** The engine that table jobs run on. It starts on first use. */
   readonly engine: () => Promise<Engine>;
   /** The engine in this process, for rows that are in memory. It starts on first use. */

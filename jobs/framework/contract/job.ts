@@ -1,12 +1,15 @@
 import { once } from 'node:events';
 import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Resources } from '../../../config/kubernetes.ts';
+import type { Location } from '../../../config/location.ts';
 import type { Config } from '../../../config/schema.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { AisError } from '../../../support/errors.ts';
 import type { Secret } from '../kubernetes/secrets.ts';
+import { chosenLocations, locationsOrAll } from './common-flags.ts';
 import type { Context } from './context.ts';
 import type { Flags, FlagValues } from './flag.ts';
+import type { Screened } from './moved-locations.ts';
 
 /** Something that `ais` can be asked to do. Its declaration must stay light: `run` imports whatever is heavy. */
 export interface Command<F extends Flags = Flags> {
@@ -22,6 +25,8 @@ export interface Command<F extends Flags = Flags> {
   readonly ignoresConfig?: boolean;
   /** It ends by itself once `context.signal` aborts, rather than being stopped. */
   readonly stopsGracefully?: boolean;
+  /** The locations that a run writes rows for. @default for a job with such tables, those that `--location` chooses */
+  locationsOf?(config: Config, flags: FlagValues<F>): Promise<readonly Location[] | undefined>;
   /** Comes before `run`, and before Spark is started for it. False when there is nothing to do. */
   awaitTurn?(context: Context, flags: FlagValues<F>): Promise<boolean>;
   run(context: Context, flags: FlagValues<F>, operands: readonly string[]): Promise<void>;
@@ -99,16 +104,59 @@ export function flagValues<F extends Flags>(command: Command<F>, given: Partial<
   return mapValues(command.flags, (flag, name) => given[name] ?? flag.default) as FlagValues<F>;
 }
 
-/** Runs a command, also as part of another. */
+/** Runs a command, also as part of another. A location that has moved fails it, after the others had their turn. */
 export async function runCommand<F extends Flags>(
   command: Command<F>,
-  context: Context,
+  outer: Context,
   flags: Partial<FlagValues<F>> = {},
   operands: readonly string[] = [],
 ): Promise<void> {
   const values = flagValues(command, flags);
-  const own = { ...context, log: context.log.with({ job: command.name }) };
-  if ((await command.awaitTurn?.(own, values)) ?? true) await command.run(own, values, operands);
+  const { context, refusal, hasWork } = await screen(
+    command,
+    { ...outer, log: outer.log.with({ job: command.name }) },
+    values,
+  );
+  if (!((await command.awaitTurn?.(context, values)) ?? true)) return;
+  if (hasWork) {
+    if (refusal) context.log.error('location_skipped', refusal.message);
+    await command.run(context, values, operands);
+  }
+  if (refusal && !(hasWork && isBuildStep(command))) throw refusal;
+}
+
+const isJob = (command: Command): command is Job => 'writes' in command;
+
+/** Airflow runs these as tasks that each need the one before to succeed, so a failure would stop every location. */
+function isBuildStep(command: Command): boolean {
+  return isJob(command) && command.runtime === 'spark' && !command.steps;
+}
+
+/** The flags that mean the same in every command that has them. */
+interface SharedFlags {
+  readonly location?: string;
+  readonly allLocations?: boolean;
+  readonly locations?: string;
+  readonly dryRun?: boolean;
+}
+
+async function screen<F extends Flags>(command: Command<F>, context: Context, flags: FlagValues<F>): Promise<Screened> {
+  const { config, movedLocations } = context;
+  const shared = flags as SharedFlags;
+  const wanted = movedLocations
+    ? []
+    : ((await command.locationsOf?.(config, flags)) ?? byFlags(command, config, shared));
+  if (wanted.length === 0) return { context, refusal: undefined, hasWork: true };
+  const { withoutMovedLocations } = await import('./moved-locations.ts');
+  return withoutMovedLocations(context, { wanted, locationsFile: shared.locations, dryRun: !!shared.dryRun });
+}
+
+function byFlags(command: Command, config: Config, { location, allLocations }: SharedFlags): readonly Location[] {
+  const writesLocations = isJob(command) && command.writes.some(({ columns }) => 'location_id' in columns);
+  if (!writesLocations || !('location' in command.flags)) return [];
+  return allLocations === undefined
+    ? locationsOrAll(config, { location })
+    : chosenLocations(config, { location, allLocations });
 }
 
 /** Waits for `work`, but fails as soon as the process is asked to stop. */

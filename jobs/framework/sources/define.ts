@@ -20,7 +20,11 @@ export function defineSource(declaration: HourlySource): SourceJob<HourlySource,
   const job = sourceJob(declaration, sourceFlags, async (context, flags) =>
     (await import('./hourly/run.ts')).runSource(declaration, context, flags),
   );
-  return declaration.hasSensors ? { ...job, writes: [...job.writes, missedDays] } : job;
+  return {
+    ...job,
+    writes: declaration.hasSensors ? [...job.writes, missedDays] : job.writes,
+    locationsOf: async (config, flags) => (await import('./locations-file.ts')).chosenPlaces(config, flags),
+  };
 }
 
 /** A source of files, which are kept as they come and listed in a bronze table. */

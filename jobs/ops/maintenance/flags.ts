@@ -1,6 +1,7 @@
 import { allTables } from '../../../tables/list.ts';
 import { dryRun, engine, tablesFlag } from '../../framework/contract/common-flags.ts';
-import { integer, valued } from '../../framework/contract/flag.ts';
+import { integer, text, toggle, valued } from '../../framework/contract/flag.ts';
+import { sourceFlags } from '../../framework/sources/hourly/flags.ts';
 
 function catalogAddress(text: string): string {
   if (!/^https?:\/\/./.test(text)) throw new Error('Use an http:// or https:// address.');
@@ -19,4 +20,13 @@ export const maintenanceFlags = {
   safetyHours: integer('N', 'remove nothing younger than this', { setting: 'maintenance.safety_hours' }),
   dryRun,
   engine,
+};
+
+export const moveLocationFlags = {
+  location: text('ID', 'the location whose coordinates have changed'),
+  startAfresh: toggle('remove all its rows, imported ones too, and its models'),
+  keepHistory: toggle('go on with its rows and models, as if they were from the new place'),
+  locations: sourceFlags.locations,
+  encoding: sourceFlags.encoding,
+  dryRun,
 };

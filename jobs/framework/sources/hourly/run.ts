@@ -31,7 +31,7 @@ interface Run {
 export async function runSource(source: HourlySource, outer: Context, flags: SourceFlags): Promise<void> {
   const id = randomUUID();
   const context = { ...outer, log: outer.log.with({ run_id: id }) };
-  const wanted = await planDays(source, context, flags, await chosenPlaces(context.config, flags));
+  const wanted = await planDays(source, context, flags, await placesToFetch(context, flags));
   const replaces = flags.mode === 'replace-range';
   const run = {
     source,
@@ -54,6 +54,12 @@ export async function runSource(source: HourlySource, outer: Context, flags: Sou
     fields: { mode: flags.mode, output_count: rows, locations_processed: wanted.length },
   });
   context.print(`RUN_ID=${id}`);
+}
+
+/** The flags may name a location that has moved, which is left out rather than unknown. */
+async function placesToFetch({ config, movedLocations = [] }: Context, flags: SourceFlags): Promise<Location[]> {
+  const chosen = await chosenPlaces({ ...config, locations: [...config.locations, ...movedLocations] }, flags);
+  return chosen.filter(({ id }) => !movedLocations.some((moved) => moved.id === id));
 }
 
 /** Oldest first, a commit a chunk. A location that fails gets no later chunk, so the next run finds no gap behind it. */
