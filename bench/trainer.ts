@@ -1,8 +1,9 @@
 import { loadConfig } from '../config/load.ts';
 import { defaultLocation } from '../config/location.ts';
 import { chosenFeatures } from '../jobs/air/features/feature-sets.ts';
-import { SETTINGS } from '../jobs/air/forecast/curve/recipe.ts';
-import { loadHours, sampleOf } from '../jobs/air/forecast/dataset.ts';
+import { loadHours } from '../jobs/air/forecast/inputs/dataset.ts';
+import { sampleOf } from '../jobs/air/forecast/model/evaluate.ts';
+import { SETTINGS } from '../jobs/air/forecast/training/recipe.ts';
 import { withContext } from '../jobs/framework/contract/context.ts';
 import { predictForest } from '../ml/boosting/forest.ts';
 import type { ForestTrainer } from '../ml/boosting/train.ts';
@@ -25,16 +26,14 @@ export const trainer: Benchmark = {
     const { files, title } = await inputFiles(folder);
     for (const args of [['import', ...files], ['build']]) await measureNode([AIS, ...args], folder);
     const config = loadConfig({ env: { ICEBERG_WAREHOUSE: `${folder}/warehouse` } });
-    const surroundings = {
+    const series = {
       config,
       log: createLogger(process.stderr),
       env: process.env,
       print: console.log,
       signal: new AbortController().signal,
     };
-    const dataset = await withContext(surroundings, (context) =>
-      loadHours(context, defaultLocation, chosenFeatures(config)),
-    );
+    const dataset = await withContext(series, (context) => loadHours(context, defaultLocation, chosenFeatures(config)));
     const cut = Math.floor(0.8 * dataset.hours.length);
     const { target } = sampleOf(dataset, 24);
     // A column that was never measured would cost LightGBM a copy that our trainer skips.

@@ -62,6 +62,6 @@ async function build(
     hourly && (await loadProgress(trainingDatasetJob.declaration, context, flags.location)).hasCurrentDefinition;
   await runSteps(waits ? steps.filter((job) => job !== trainingDatasetJob) : steps, context, flags);
   if (!upTo && pipeline !== 'payments') {
-    await (await import('./air/forecast/production-features.ts')).buildProductionFeatures(context, flags);
+    await (await import('./air/forecast/prediction/production-features.ts')).buildProductionFeatures(context, flags);
   }
 }

@@ -1,8 +1,8 @@
 import { backtestJob } from './air/backtest/backtest.job.ts';
 import { measurementsSilverJob } from './air/features/measurements-silver.job.ts';
-import { predictJob } from './air/forecast/predict.job.ts';
-import { promoteJob, rollbackJob } from './air/forecast/promote.job.ts';
-import { trainJob } from './air/forecast/train.job.ts';
+import { predictJob } from './air/forecast/prediction/predict.job.ts';
+import { promoteJob, rollbackJob } from './air/forecast/promotion/promote.job.ts';
+import { trainJob } from './air/forecast/training/train.job.ts';
 import { airSteps } from './air/list.ts';
 import { cassandraJobs, reconcileJob } from './air/serving/cassandra.job.ts';
 import { bronzeJobs } from './air/sources/bronze.job.ts';

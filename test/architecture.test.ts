@@ -47,7 +47,7 @@ it('imports run one way', () => {
   expect(wrong).toEqual([]);
 });
 
-/** `jobs/air/forecast/train.ts` is in the part `air`, and `jobs/list.ts` in `list`. */
+/** `jobs/air/forecast/flags.ts` is in the part `air`, and `jobs/list.ts` in `list`. */
 const partOf = (file) => (file.split('/').length > 2 ? file.split('/')[1] : 'list');
 const PART_MAY_IMPORT = {
   framework: [],
@@ -98,22 +98,32 @@ it('no file imports itself through others, not even for a type or lazily', () =>
   expect(findCycle(new Map(sources.map((file) => [file, importsOf(file, ANY)])))).toBeUndefined();
 });
 
-it.each(['jobs/framework', 'jobs/air'])('the folders of %s import each other one way only', (part) => {
-  const folderOf = (file) => new RegExp(`^${part}/([^/]+)/`).exec(file)?.[1];
-  const edges = new Map();
-  for (const file of sources.filter(folderOf)) {
-    const others = importsOf(file, ANY)
-      .map(folderOf)
-      .filter((folder) => folder && folder !== folderOf(file));
-    edges.set(folderOf(file), [...(edges.get(folderOf(file)) ?? []), ...others]);
-  }
-  expect(edges.size).toBeGreaterThan(5);
-  expect(findCycle(edges)).toBeUndefined();
+it.each(['jobs/framework', 'jobs/air', 'jobs/air/forecast'])(
+  'the folders of %s import each other one way only',
+  (part) => {
+    const folderOf = (file) => new RegExp(`^${part}/(?!legacy/)([^/]+)/`).exec(file)?.[1];
+    const edges = new Map();
+    for (const file of sources.filter(folderOf)) {
+      const others = importsOf(file, ANY)
+        .map(folderOf)
+        .filter((folder) => folder && folder !== folderOf(file));
+      edges.set(folderOf(file), [...(edges.get(folderOf(file)) ?? []), ...others]);
+    }
+    expect(edges.size).toBeGreaterThanOrEqual(5);
+    expect(findCycle(edges)).toBeUndefined();
+  },
+);
+
+it('each legacy folder has one way in', () => {
+  const isLegacy = (file) => file.includes('/legacy/');
+  expect(sources.filter((file) => !isLegacy(file) && importsOf(file, ANY).some(isLegacy))).toEqual([
+    'jobs/air/forecast/model/forecast.ts',
+  ]);
 });
 
 it.each(['constructs/manifests.ts', 'jobs/cli/commands/list.ts'])('%s loads job declarations only', (entry) => {
   const loaded = reachable(entry, AT_LOAD);
-  expect(loaded).toContain('jobs/air/forecast/train.job.ts');
+  expect(loaded).toContain('jobs/air/forecast/training/train.job.ts');
   expect(
     loaded.filter((name) => /^ml\/|^api\/|\/engine\.ts|duckdb|onnx|grpc|aws-sdk|client-node|papaparse/.test(name)),
   ).toEqual([]);

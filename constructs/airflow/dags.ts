@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Config } from '../../config/schema.ts';
-import { predictJob } from '../../jobs/air/forecast/predict.job.ts';
-import { promoteJob } from '../../jobs/air/forecast/promote.job.ts';
+import { predictJob } from '../../jobs/air/forecast/prediction/predict.job.ts';
+import { promoteJob } from '../../jobs/air/forecast/promotion/promote.job.ts';
 import { ingestFilesJob } from '../../jobs/air/sources/ingest.job.ts';
 import { DATED_STEPS, trajectoryBackfillJob } from '../../jobs/air/trajectory-backfill.job.ts';
 import { flagName } from '../../jobs/framework/contract/flag.ts';

@@ -16,7 +16,7 @@ import { stationSilverJob } from './features/station-silver.job.ts';
 import { forecastTargetsJob } from './features/targets.job.ts';
 import { trainingDatasetJob } from './features/training-dataset.job.ts';
 import { weatherSilverJob } from './features/weather-silver.job.ts';
-import { forecastScoresJob } from './forecast/scores.job.ts';
+import { forecastScoresJob } from './forecast/prediction/scores.job.ts';
 import { era5ArlJob, era5SurfaceJob, s5pGridJob } from './sources/file-readers.job.ts';
 import { trajectoryClusterJob } from './trajectory/cluster.job.ts';
 import { trajectoryHourlyJob } from './trajectory/hourly.job.ts';

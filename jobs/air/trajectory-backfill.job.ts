@@ -4,7 +4,7 @@ import { inRunOrder } from '../framework/contract/order.ts';
 import { tableJobFlags } from '../framework/table-job/flags.ts';
 import { runSteps, tablesOf } from '../framework/table-job/steps.ts';
 import { trainingDatasetJob } from './features/training-dataset.job.ts';
-import { trainJob } from './forecast/train.job.ts';
+import { trainJob } from './forecast/training/train.job.ts';
 import { airSteps } from './list.ts';
 import { ingestFilesJob } from './sources/ingest.job.ts';
 import { trajectoryRunJob } from './trajectory/run.job.ts';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkFinite } from '../../jobs/air/forecast/model.ts';
+import { checkFinite } from '../../jobs/air/forecast/model/model.ts';
 import { hourlyPredictions } from '../../tables/curves.ts';
 import { servingFeatures } from '../../tables/features.ts';
 import { modelRegistry, modelRuns } from '../../tables/models.ts';

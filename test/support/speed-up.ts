@@ -3,7 +3,7 @@
 
 import { open } from 'node:fs/promises';
 import { beforeAll } from 'vitest';
-import { SETTINGS } from '../../jobs/air/forecast/curve/recipe.ts';
+import { SETTINGS } from '../../jobs/air/forecast/training/recipe.ts';
 import { DuckDbSession } from '../../lakehouse/engines/duckdb/session.ts';
 
 const SMALL_RECIPE = {

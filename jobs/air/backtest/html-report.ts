@@ -3,8 +3,8 @@ import { mean } from '../../../ml/matrix.ts';
 import { CHART_CSS, type Chart, type Html, legend, lineChart, type Point } from '../../../support/chart.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { DAY_MS, HOUR_MS, isoDay } from '../../../support/time.ts';
-import { KNOTS } from '../forecast/curve/recipe.ts';
-import type { Forecast } from '../forecast/model.ts';
+import type { Forecast } from '../forecast/model/model.ts';
+import { KNOTS } from '../forecast/training/recipe.ts';
 import type { Outcome } from './scores.ts';
 import { type ScoreTable, scoreTables } from './scores.ts';
 

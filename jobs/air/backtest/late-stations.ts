@@ -15,11 +15,10 @@ import { emptyRelation, locationsSql, resultSql } from '../../framework/table-jo
 import { citySilverJob } from '../features/city-silver.job.ts';
 import { gradientJob } from '../features/gradient.job.ts';
 import { stationSilverJob } from '../features/station-silver.job.ts';
-import type { Request } from '../forecast/curve/forecast.ts';
-import type { Dataset } from '../forecast/curve/inputs.ts';
-import { hourOf, measurementsOf, type Select, valueAt } from '../forecast/curve/surroundings.ts';
-import { forecastWith } from '../forecast/forecast-with.ts';
-import type { Forecast, Forecasts, Model } from '../forecast/model.ts';
+import type { Dataset } from '../forecast/inputs/dataset.ts';
+import { hourOf, measurementsOf, type Select, valueAt } from '../forecast/inputs/series.ts';
+import { forecastWith } from '../forecast/model/forecast.ts';
+import type { Forecast, Forecasts, Model, Request } from '../forecast/model/model.ts';
 
 /**
  * Each base hour knew a past of its own, and silver cannot be built for each. So one pass serves the base hours that lie this
@@ -35,10 +34,10 @@ export interface Lateness {
   readonly hours: number;
 }
 
-export function checkStations({ surroundings }: Dataset, { location, stations }: Lateness): void {
-  const unknown = stations.find((id) => !surroundings.stations.has(id));
+export function checkStations({ series }: Dataset, { location, stations }: Lateness): void {
+  const unknown = stations.find((id) => !series.stations.has(id));
   if (unknown === undefined) return;
-  const known = [...surroundings.stations.keys()].join(', ') || 'none';
+  const known = [...series.stations.keys()].join(', ') || 'none';
   throw new UsageError(
     `${location.id} has no readings of the station "${unknown}"; give --late-stations some of: ${known}.`,
   );
@@ -72,9 +71,9 @@ export async function forecastWithLateStations(
     });
     if (served.length === 0) continue;
     const needed = [...new Set(served.flatMap(({ leadFor }) => leads.map(leadFor)))];
-    const made = await forecastWith(model, known, { firstRow: 0, leads: needed, alertLevel });
+    const byLead = await forecastWith(model, known, { firstRow: 0, leads: needed, alertLevel });
     for (const [lead, own] of forecasts) {
-      for (const { place, row, leadFor } of served) own[place] = made.get(leadFor(lead))?.[row] as Forecast;
+      for (const { place, row, leadFor } of served) own[place] = byLead.get(leadFor(lead))?.[row] as Forecast;
     }
   }
   return forecasts;
@@ -129,7 +128,7 @@ async function knownAtPhase(context: Context, lateness: Lateness, dataset: Datas
       ...dataset,
       hours,
       features: new Map(features),
-      surroundings: { ...dataset.surroundings, ...measurements },
+      series: { ...dataset.series, ...measurements },
     };
   });
 }

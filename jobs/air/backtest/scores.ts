@@ -1,10 +1,9 @@
 import { criticalSuccessIndex, hitRate } from '../../../ml/alarm.ts';
 import type { Errors } from '../../../ml/metrics.ts';
 import { percent, textTable } from '../../../support/text.ts';
-import type { Sample } from '../forecast/dataset.ts';
-import type { Evaluation } from '../forecast/evaluate.ts';
-import { BASELINE_TITLES } from '../forecast/evaluate.ts';
-import type { Forecast } from '../forecast/model.ts';
+import type { Evaluation, Sample } from '../forecast/model/evaluate.ts';
+import { BASELINE_TITLES } from '../forecast/model/evaluate.ts';
+import type { Forecast } from '../forecast/model/model.ts';
 
 export interface ScoreTable {
   readonly caption: string;

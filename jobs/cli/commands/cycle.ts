@@ -1,5 +1,5 @@
 import { AisError } from '../../../support/errors.ts';
-import { predictJob } from '../../air/forecast/predict.job.ts';
+import { predictJob } from '../../air/forecast/prediction/predict.job.ts';
 import { cassandraJobs } from '../../air/serving/cassandra.job.ts';
 import { ingestedLocations, ingestFlags, ingestJob } from '../../air/sources/ingest.job.ts';
 import { buildJob } from '../../build.job.ts';
@@ -37,7 +37,7 @@ export const cycleCommand = defineCommand({
       'build',
       runCommand(buildJob, context, { location, fullRefresh, pipeline: 'air', hourly: !fullRefresh }),
     );
-    const { predictAll } = await import('../../air/forecast/predict-all.ts');
+    const { predictAll } = await import('../../air/forecast/prediction/predict.ts');
     const asPredict = { ...context, log: context.log.with({ job: predictJob.name }) };
     await step(
       'predict',

@@ -2,7 +2,7 @@ import { BatchV1Api, CoreV1Api, type V1Job, type V1ObjectMeta } from '@kubernete
 import { maxBy } from 'es-toolkit/array/maxBy';
 import { groupBy } from '../../../support/collections.ts';
 import { describeAge, minutesSince } from '../../../support/time.ts';
-import { predictJob } from '../../air/forecast/predict.job.ts';
+import { predictJob } from '../../air/forecast/prediction/predict.job.ts';
 import { workloadName } from '../../framework/contract/job.ts';
 import { kubernetesError, loadKubeConfig, statusOf } from '../../framework/kubernetes/client.ts';
 import { CONTAINER, NAME_LABEL, PART_OF_LABEL } from '../../framework/kubernetes/pod.ts';

@@ -5,8 +5,8 @@ import { servingFeatures } from '../../../tables/features.ts';
 import { HORIZONS } from '../../../tables/horizons.ts';
 import { modelRegistry } from '../../../tables/models.ts';
 import { forecastScores } from '../../../tables/predictions.ts';
-import { encodeInputs, inputNames } from '../../air/forecast/inputs.ts';
-import { loadModelSet, pinnedFeatureVersion } from '../../air/forecast/model-set.ts';
+import { encodeInputs, inputNames } from '../../air/forecast/inputs/dataset.ts';
+import { loadModelSet, pinnedFeatureVersion } from '../../air/forecast/model/stored.ts';
 import { type Check, finding, skipped } from './check.ts';
 import { newest } from './tables.ts';
 

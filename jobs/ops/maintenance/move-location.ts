@@ -9,7 +9,7 @@ import { locationTables } from '../../../tables/list.ts';
 import { modelRuns } from '../../../tables/models.ts';
 import { predictions } from '../../../tables/predictions.ts';
 import { removeRunRecords } from '../../../tables/run-records.ts';
-import { artifactFolder } from '../../air/forecast/stored-models.ts';
+import { artifactFolder } from '../../air/forecast/model/stored.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { type FlagValues, required } from '../../framework/contract/flag.ts';
 import { recordPlace } from '../../framework/contract/places.ts';

@@ -1,0 +1,93 @@
+// A target's base hours with their features, as training, the gate and serving all load them.
+
+import type { Location } from '../../../../config/location.ts';
+import type { Filter } from '../../../../lakehouse/filter.ts';
+import { identifier } from '../../../../lakehouse/sql.ts';
+import type { TableDefinition, Value } from '../../../../lakehouse/table-definition.ts';
+import type { Matrix } from '../../../../ml/matrix.ts';
+import type { TimeRange } from '../../../../support/time.ts';
+import { DATA_KINDS } from '../../../../tables/air-quality.ts';
+import type { FeatureName } from '../../../../tables/feature-columns.ts';
+import { masterFeatures } from '../../../../tables/features.ts';
+import type { Context } from '../../../framework/contract/context.ts';
+import { CATEGORIES, type FeatureSet } from '../../features/feature-sets.ts';
+import { type InputSeries, loadSeries } from './series.ts';
+
+/** One location's base hours, oldest first, with their features by input name and what was known around them. */
+export interface Dataset {
+  readonly hours: readonly Date[];
+  readonly features: ReadonlyMap<string, Float32Array>;
+  readonly series: InputSeries;
+  readonly dataKind: string;
+}
+
+export function rowsOf(dataset: Dataset, first: number, end = dataset.hours.length): Dataset {
+  const features = new Map([...dataset.features].map(([name, values]) => [name, values.subarray(first, end)]));
+  return { ...dataset, hours: dataset.hours.slice(first, end), features };
+}
+
+export function inputNames(features: readonly FeatureName[]): string[] {
+  return features.flatMap((name) => CATEGORIES[name]?.map((category) => `${name}=${category}`) ?? name);
+}
+
+export function encodeInputs(
+  features: readonly FeatureName[],
+  columnOf: (name: FeatureName) => readonly (Value | null)[],
+): Matrix {
+  return features.flatMap((name) => {
+    const values = columnOf(name);
+    const encode = (category?: string): Float32Array => {
+      const column = new Float32Array(values.length).fill(Number.NaN);
+      for (let row = 0; row < values.length; row++) {
+        const value = values[row];
+        if (value !== null) column[row] = Number(category === undefined ? value : value === category);
+      }
+      return column;
+    };
+    return CATEGORIES[name]?.map((category) => encode(category)) ?? encode();
+  });
+}
+
+export type Column = (name: string) => readonly (Value | null)[];
+
+/** Every hour with a current value, labelled or not. */
+export async function loadHours(
+  context: Context,
+  location: Location,
+  set: FeatureSet,
+  hour: TimeRange = {},
+): Promise<Dataset> {
+  const column = await columnsOf(context, masterFeatures, { location_id: location.id, hour }, set.features);
+  return datasetFrom(context, location, set, column('hour') as Date[], column);
+}
+
+export async function columnsOf(
+  { warehouse, embedded }: Context,
+  definition: TableDefinition,
+  filter: Filter,
+  names: readonly string[],
+): Promise<Column> {
+  const [table, engine] = await Promise.all([warehouse.load(definition), embedded()]);
+  const selected = ['hour', 'data_kind', ...names].map(identifier);
+  return table ? engine.columns(`SELECT ${selected} FROM ${await engine.scan(table, filter)} ORDER BY hour`) : () => [];
+}
+
+/** `column` gives the features of the `hours`, which come oldest first. The series are those of the hours since `from`. */
+export async function datasetFrom(
+  context: Context,
+  location: Location,
+  { features }: Pick<FeatureSet, 'features'>,
+  hours: readonly Date[],
+  column: (name: FeatureName | 'data_kind') => readonly (Value | null)[],
+  from = hours[0],
+): Promise<Dataset> {
+  const inputs = encodeInputs(features, column);
+  const kinds = new Set(column('data_kind'));
+  const none = new Date(0);
+  return {
+    hours,
+    features: new Map(inputNames(features).map((name, input) => [name, inputs[input] as Float32Array])),
+    series: await loadSeries(context, location, { from: from ?? none, to: hours.at(-1) ?? none }),
+    dataKind: DATA_KINDS.findLast((kind) => kinds.has(kind)) ?? 'measured',
+  };
+}

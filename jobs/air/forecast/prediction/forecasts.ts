@@ -1,0 +1,103 @@
+import { keepingLoaded } from '../../../../ml/onnx/run.ts';
+import { groupBy } from '../../../../support/collections.ts';
+import { HOUR_MS } from '../../../../support/time.ts';
+import type { Drivers } from '../../../../tables/curves.ts';
+import { HORIZONS, type Horizon, LEADS } from '../../../../tables/horizons.ts';
+import type { Dataset } from '../inputs/dataset.ts';
+import { hourOf, type Measurements, valueAt } from '../inputs/series.ts';
+import { forecastBaseline, ownCamsForecast } from '../model/baseline.ts';
+import { CAMS_SOURCE } from '../model/cams.ts';
+import { forecastWith } from '../model/forecast.ts';
+import { type Forecast, hasCurve, type Model } from '../model/model.ts';
+import type { ModelSet } from '../model/stored.ts';
+import { driversOf } from './drivers.ts';
+import type { Inference } from './rows.ts';
+
+/** With the drivers of the last base hour, where one curve makes its forecast. */
+export type InferenceWithDrivers = Inference & { readonly drivers?: Drivers | undefined };
+
+/** A lead belongs to the model of the nearest horizon. */
+function horizonOf(lead: number): Horizon {
+  return HORIZONS.find(
+    (horizon, index) => 2 * lead < horizon + (HORIZONS[index + 1] ?? Number.POSITIVE_INFINITY),
+  ) as Horizon;
+}
+
+/** From the dataset's hours from `firstRow` on. Where CAMS is the target, its own forecast is served as far as it reaches. */
+export async function forecastWithModels(
+  models: ModelSet,
+  dataset: Dataset,
+  firstRow: number,
+  alertLevel: number,
+): Promise<InferenceWithDrivers> {
+  const cams = ownCamsForecast(dataset);
+  const isOfCams = (row: number): boolean => !!cams?.covers(row);
+  const instead = (row: number, lead: number): number => (cams && isOfCams(row) ? cams.at(row, lead) : Number.NaN);
+  const isWhole = HORIZONS.every((horizon) => hasCurve(models.at[horizon]));
+  const leadsByModel = isWhole
+    ? [...groupBy(LEADS, (lead) => models.at[horizonOf(lead)].version).values()]
+    : HORIZONS.map((horizon) => [horizon]);
+  const forecasts = new Map<number, readonly Forecast[]>();
+  const hasDrivers = leadsByModel.length === 1 && !isOfCams(dataset.hours.length - 1);
+  let drivers: Drivers | undefined;
+  for (const leads of leadsByModel) {
+    const model: Model = models.at[horizonOf(leads[0] as number)];
+    await keepingLoaded(model.onnx, async () => {
+      for (const [lead, ofLead] of await forecastWith(model, dataset, { firstRow, leads, alertLevel, instead }))
+        forecasts.set(lead, ofLead);
+      if (hasDrivers && hasCurve(model)) drivers = await driversOf(model, dataset, forecasts);
+    });
+  }
+  return {
+    forecasts,
+    drivers,
+    version: models.version,
+    status: models.status,
+    versionAt: (horizon) => models.at[horizon].version,
+    isInSample: (baseHour) => HORIZONS.some((horizon) => baseHour < new Date(models.at[horizon].trained_until)),
+    doubtedAt: (baseHour) => doubtedReading(dataset.series, baseHour, alertLevel),
+    baselineOf: (row) => (isOfCams(firstRow + row) ? 'cams' : null),
+    missingSourcesOf: () => (cams && dataset.series.air.hours.length > 0 ? [CAMS_SOURCE] : []),
+  };
+}
+
+/** From the dataset's last hour. */
+export function forecastWithoutModel(dataset: Dataset, alertLevel: number): InferenceWithDrivers {
+  const { baseline, forecasts } = forecastBaseline(dataset, alertLevel);
+  const version = `baseline-${baseline.replace('_', '-')}`;
+  return {
+    forecasts,
+    version,
+    status: 'production',
+    versionAt: () => version,
+    isInSample: () => false,
+    doubtedAt: (baseHour) => doubtedReading(dataset.series, baseHour, alertLevel),
+    baselineOf: () => baseline,
+    missingSourcesOf: () => [],
+  };
+}
+
+/** A flagged reading would change the forecast if it is this many times the value that the forecast starts from. */
+const MATTERS_FROM = 2;
+
+export interface DoubtedReading {
+  readonly hour: Date;
+  readonly pm25: number;
+}
+
+/** The newest high reading that a forecast leaves out: from its base hour on, and before the city's next value. */
+export function doubtedReading(
+  { city, doubted }: Measurements,
+  baseHour: Date,
+  alertLevel: number,
+): DoubtedReading | undefined {
+  const base = hourOf(baseHour);
+  const least = Math.max(alertLevel, MATTERS_FROM * valueAt(city, base));
+  let newest: DoubtedReading | undefined;
+  for (let hour = base; hour < doubted.first + doubted.values.length; hour++) {
+    if (hour > base && !Number.isNaN(valueAt(city, hour))) break;
+    const pm25 = valueAt(doubted, hour);
+    if (pm25 >= least) newest = { hour: new Date(hour * HOUR_MS), pm25 };
+  }
+  return newest;
+}
