@@ -4,6 +4,7 @@ import { chosenFeatures } from '../jobs/air/features/feature-sets.ts';
 import { loadHours } from '../jobs/air/forecast/inputs/dataset.ts';
 import { sampleOf } from '../jobs/air/forecast/model/evaluate.ts';
 import { SETTINGS } from '../jobs/air/forecast/training/recipe.ts';
+import { cityPm25 } from '../jobs/air/target.ts';
 import { withContext } from '../jobs/framework/contract/context.ts';
 import { predictForest } from '../ml/boosting/forest.ts';
 import type { ForestTrainer } from '../ml/boosting/train.ts';
@@ -33,7 +34,9 @@ export const trainer: Benchmark = {
       print: console.log,
       signal: new AbortController().signal,
     };
-    const dataset = await withContext(series, (context) => loadHours(context, defaultLocation, chosenFeatures(config)));
+    const dataset = await withContext(series, (context) =>
+      loadHours(context, cityPm25(defaultLocation), chosenFeatures(config)),
+    );
     const cut = Math.floor(0.8 * dataset.hours.length);
     const { target } = sampleOf(dataset, 24);
     // A column that was never measured would cost LightGBM a copy that our trainer skips.

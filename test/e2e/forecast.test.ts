@@ -15,7 +15,7 @@ const { trained, promoted, first, second, trainLogs } = await trainedWarehouse()
 
 const artifact = async (site, file) => {
   const [run] = await site.rows(modelRuns, { model_run_id: first, horizon_hour: 12 });
-  return join(site.folder, 'warehouse/artifacts/hanoi_pm25', run.feature_version, first, 'horizon=12', file);
+  return join(site.folder, 'warehouse/artifacts/hanoi_pm25', run.feature_version, first, file);
 };
 
 describe('train', () => {
@@ -37,7 +37,7 @@ describe('train', () => {
     expect(await production(trained)).toEqual([]);
   });
 
-  it('saves the model with its description and feature importance', async () => {
+  it('saves the model once, with its description and feature importance', async () => {
     expect(readdirSync(await artifact(trained, '.'))).toEqual(['feature_importance.csv', 'model.json', 'model.onnx']);
     const [header, ...lines] = readFileSync(await artifact(trained, 'feature_importance.csv'), 'utf8')
       .trim()

@@ -1,16 +1,17 @@
 // What a location's current forecast means for its warnings.
-import type { Location } from '../../../config/location.ts';
+
 import type { Config } from '../../../config/schema.ts';
 import type { Row } from '../../../lakehouse/table-definition.ts';
 import { addHours, minutesSince, startOfHour } from '../../../support/time.ts';
 import { methodNamed } from '../../../tables/aqi-bands.ts';
 import type { currentCurves, hourlyPredictions } from '../../../tables/curves.ts';
+import type { Target } from '../target.ts';
 import type { Observation, Rules } from './episode.ts';
 
 export type Point = Row<typeof hourlyPredictions>;
 
 export interface Assessment {
-  readonly location: Location;
+  readonly target: Target;
   readonly rules: Rules;
   /** Any point of the forecast, for what they all share. */
   readonly forecast: Point;
@@ -26,7 +27,7 @@ export function timeOf({ base_hour, horizon_hour }: Point): Date {
 /** `curve` is the location's rows of the current curves. Nothing when it has no forecast. */
 export function assess(
   config: Config,
-  location: Location,
+  target: Target,
   curve: readonly Row<typeof currentCurves>[],
   now: Date,
 ): Assessment | undefined {
@@ -34,7 +35,7 @@ export function assess(
   const [forecast] = points;
   if (!forecast) return undefined;
   const rules = {
-    method: location.aqi_method ?? methodNamed(config.aqi.method),
+    method: target.location.aqi_method ?? methodNamed(config.aqi.method),
     quietHours: config.alerts.quiet_hours,
     staleMinutes: config.checks.prediction_max_minutes,
     remindsDaily: config.alerts.daily_reminder,
@@ -48,5 +49,5 @@ export function assess(
     isStale: minutesSince(forecast.base_hour, now) > rules.staleMinutes,
     isDoubted: curve.some(({ doubted_pm25 }) => doubted_pm25),
   };
-  return { location, rules, forecast, alerts, observation };
+  return { target, rules, forecast, alerts, observation };
 }

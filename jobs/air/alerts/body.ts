@@ -26,7 +26,8 @@ export interface Body {
 
 /** `earlier` is the number of warnings that the episode has had. */
 export function bodyOf(assessment: Assessment, notice: Notice, episode_id: string, earlier: number): Body {
-  const { location, rules, forecast, alerts } = assessment;
+  const { target, rules, forecast, alerts } = assessment;
+  const { location } = target;
   const { alert_pm25, data_kind, baseline } = forecast;
   const event = notice === 'called_off' ? notice : 'foreseen';
   const header = {

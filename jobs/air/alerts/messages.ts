@@ -91,7 +91,7 @@ export function changeFor(
 
   const { location_id, base_hour } = assessment.forecast;
   const earlier = notice === 'new' ? [] : (episode?.warnings ?? []);
-  const episode_id = earlier[0]?.episode_id ?? `${location_id}-${isoSeconds(base_hour)}`;
+  const episode_id = earlier[0]?.episode_id ?? `${assessment.target.id}-${isoSeconds(base_hour)}`;
   const body = bodyOf(assessment, notice, episode_id, earlier.length);
   const message = {
     location_id,

@@ -1,10 +1,10 @@
-import type { Location } from '../../../config/location.ts';
 import { readTable } from '../../../lakehouse/warehouse.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { alertMessages } from '../../../tables/alerts.ts';
 import { currentCurves } from '../../../tables/curves.ts';
 import type { Context } from '../../framework/contract/context.ts';
+import type { Target } from '../target.ts';
 import { type Assessment, assess } from './assessment.ts';
 import type { Body } from './body.ts';
 import { deliver } from './deliver.ts';
@@ -16,14 +16,16 @@ function byLocation<T extends { location_id: string }>(rows: readonly T[]): Map<
   return groupBy(rows, ({ location_id }) => location_id);
 }
 
-/** Records the messages that the locations' current curves call for, and then delivers all that are pending. */
-export async function raiseAlerts(context: Context, locations: readonly Location[]): Promise<void> {
+/** Records the messages that the targets' current curves call for, and then delivers all that are pending. */
+export async function raiseAlerts(context: Context, targets: readonly Target[]): Promise<void> {
   const { config, warehouse } = context;
   const curves = byLocation(await warehouse.read(currentCurves));
-  const assessments = locations.flatMap((each) => assess(config, each, curves.get(each.id) ?? [], new Date()) ?? []);
+  const assessments = targets.flatMap(
+    (each) => assess(config, each, curves.get(each.location.id) ?? [], new Date()) ?? [],
+  );
   const receiver = webhookOf(context);
   await recordChanges(context, assessments, receiver);
-  await deliverPending(context, locations, receiver);
+  await deliverPending(context, targets, receiver);
 }
 
 async function recordChanges(
@@ -36,7 +38,7 @@ async function recordChanges(
     const stored = byLocation(rows);
     const changes: Change[] = [];
     for (const assessment of assessments) {
-      const messages = stored.get(assessment.location.id) ?? [];
+      const messages = stored.get(assessment.target.location.id) ?? [];
       const migrated = await migratedWarning(context, messages, assessment.rules);
       const current = migrated ? merged(messages, [migrated]) : messages;
       const change = changeFor(current, assessment, receiver?.fingerprint, new Date());
@@ -60,12 +62,12 @@ async function recordChanges(
 
 async function deliverPending(
   context: Context,
-  locations: readonly Location[],
+  targets: readonly Target[],
   receiver: Receiver | undefined,
 ): Promise<void> {
   const { config, warehouse, log } = context;
   const stored = byLocation(await warehouse.read(alertMessages));
-  const queues = locations.map(({ id }) => stored.get(id) ?? []);
+  const queues = targets.map(({ location }) => stored.get(location.id) ?? []);
   const outcomes = await deliver(config, receiver, queues, new Date());
   if (outcomes.length === 0) return;
   await writeRows({ warehouse, engine: await context.embedded() }, alertMessages, async (table) => {

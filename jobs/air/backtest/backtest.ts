@@ -1,5 +1,4 @@
 import { resolve } from 'node:path';
-import { alertLevelOf } from '../../../config/location.ts';
 import { currentLocation } from '../../../config/plain.ts';
 import { csvText } from '../../../support/csv.ts';
 import { AisError, UsageError } from '../../../support/errors.ts';
@@ -20,6 +19,7 @@ import type { Forecast } from '../forecast/model/model.ts';
 import { trainModel } from '../forecast/training/fit.ts';
 import { forCurves } from '../forecast/training/recipe.ts';
 import { airSteps } from '../list.ts';
+import { cityPm25 } from '../target.ts';
 import type { backtestFlags } from './flags.ts';
 import { checkStations, forecastWithLateStations } from './late-stations.ts';
 import type { Outcome } from './scores.ts';
@@ -33,11 +33,12 @@ export async function backtest(context: Context, flags: FlagValues<typeof backte
   if (flags.lateHours && !flags.lateStations)
     throw new UsageError('--late-hours needs --late-stations; say which stations are late.');
   const location = currentLocation(config);
+  const target = cityPm25(location);
   const set = chosenFeatures(config);
   await runSteps(inRunOrder(airSteps, [masterFeaturesJob]), context, {});
-  const dataset = await loadHours(context, location, forCurves(set), { to: testTo });
+  const dataset = await loadHours(context, target, forCurves(set), { to: testTo });
   const { horizons } = flags;
-  const alertLevel = alertLevelOf(location);
+  const { alertLevel } = target;
   const rowAt = (time: Date): number => dataset.hours.findLastIndex((hour) => hour < time) + 1;
   const samples = horizons.map((horizon) => ({ horizon, sample: sampleOf(dataset, horizon, rowAt(testFrom)) }));
   const lastHour = dataset.hours.at(-1);

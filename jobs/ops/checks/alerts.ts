@@ -10,6 +10,7 @@ import { assess } from '../../air/alerts/assessment.ts';
 import type { Observation } from '../../air/alerts/episode.ts';
 import { inOrder, latestEpisode, type Message, type StoredEpisode } from '../../air/alerts/messages.ts';
 import { webhookOf } from '../../air/alerts/webhook.ts';
+import { keyOf } from '../../air/target.ts';
 import { type Check, type Finding, finding, skipped } from './check.ts';
 import { newest } from './tables.ts';
 
@@ -20,8 +21,8 @@ const TOLERANCE = 0.1;
 const DELIVERY_DAYS = 3;
 
 export const alertSkill: Check = {
-  async ofLocation(context, { id }) {
-    const filter = { location_id: id, horizon_hour: LONGEST_HORIZON };
+  async ofTarget(context, target) {
+    const filter = { ...keyOf(target), horizon_hour: LONGEST_HORIZON };
     const rows = (await newest(context, forecastScores, filter, 24 * context.config.checks.skill_days)).filter(
       ({ alert, persistence }) => alert !== null && persistence !== null,
     );
@@ -49,16 +50,16 @@ export const alertSkill: Check = {
 };
 
 export const alertDelivery: Check = {
-  async ofLocation(context, location) {
+  async ofTarget(context, target) {
     const { config, warehouse } = context;
     const receiver = webhookOf(context);
     if (!receiver) return skipped(`neither ${WEBHOOK_URL} nor "alerts.webhook_url" is set`);
-    const [own, now] = [{ location_id: location.id }, new Date()];
+    const [own, now] = [keyOf(target), new Date()];
     const messages = await warehouse.read(alertMessages, own);
     const findings = [undeliveredFinding(messages, now)];
     const episode = latestEpisode(messages, receiver.fingerprint, now);
     if (!episode?.isOpen) return findings;
-    const assessment = assess(config, location, await warehouse.read(currentCurves, own), now);
+    const assessment = assess(config, target, await warehouse.read(currentCurves, own), now);
     const fault = assessment && faultOfOpenEpisode(episode, assessment.observation);
     return fault ? [fault, ...findings] : findings;
   },

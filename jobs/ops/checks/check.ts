@@ -1,5 +1,6 @@
 import type { Location } from '../../../config/location.ts';
 import type { LogFields } from '../../../support/log.ts';
+import type { Target } from '../../air/target.ts';
 import type { Context } from '../../framework/contract/context.ts';
 
 export interface Finding {
@@ -9,10 +10,11 @@ export interface Finding {
   readonly fields?: LogFields;
 }
 
-/** A check of the whole site, or one that runs for each location. */
+/** A check of the whole site, or one that runs for each location, or for each target's models and forecasts. */
 export type Check =
   | { readonly ofSite: (context: Context) => Promise<Finding[]> }
-  | { readonly ofLocation: (context: Context, location: Location) => Promise<Finding[]> };
+  | { readonly ofLocation: (context: Context, location: Location) => Promise<Finding[]> }
+  | { readonly ofTarget: (context: Context, target: Target) => Promise<Finding[]> };
 
 /** `remedy` is shown only on failure. */
 export function finding(passed: boolean, observed: string, remedy: string, fields: LogFields): Finding {

@@ -7,6 +7,7 @@ import { modelRegistry } from '../../../tables/models.ts';
 import { forecastScores } from '../../../tables/predictions.ts';
 import { encodeInputs, inputNames } from '../../air/forecast/inputs/dataset.ts';
 import { loadModelSet, pinnedFeatureVersion } from '../../air/forecast/model/stored.ts';
+import { keyOf } from '../../air/target.ts';
 import { type Check, finding, skipped } from './check.ts';
 import { newest } from './tables.ts';
 
@@ -19,10 +20,10 @@ const MIN_DRIFT_HOURS = 48;
 const NOT_WATCHED = /^(hour_|day_|dow_|month|season|year_|is_|usual_)|_(14|30)d$/;
 
 export const productionModels: Check = {
-  async ofLocation(context, { id }) {
+  async ofTarget(context, target) {
     const version = pinnedFeatureVersion(context);
     const entries = await context.warehouse.read(modelRegistry, {
-      location_id: id,
+      ...keyOf(target),
       status: 'production',
       ...(version && { feature_version: version }),
     });
@@ -38,14 +39,14 @@ export const productionModels: Check = {
 };
 
 export const schemaHashes: Check = {
-  async ofLocation(context, location) {
+  async ofTarget(context, target) {
     const { featureVersion: feature_version, schemaHash: expected_hash } = await loadModelSet(
       context,
-      location,
+      target,
       'production',
     );
     const [row] = await newest(context, narrowed(servingFeatures, ['schema_hash']), {
-      location_id: location.id,
+      ...keyOf(target),
       feature_version,
     });
     const same = row?.schema_hash === expected_hash;
@@ -61,9 +62,9 @@ export const schemaHashes: Check = {
 };
 
 export const forecastSkill: Check = {
-  async ofLocation(context, { id }) {
+  async ofTarget(context, target) {
     const { skill_days: days, min_skill: threshold } = context.config.checks;
-    const rows = await newest(context, forecastScores, { location_id: id }, 24 * days);
+    const rows = await newest(context, forecastScores, keyOf(target), 24 * days);
     return HORIZONS.flatMap((horizon) => {
       const scored = rows.filter((row) => row.horizon_hour === horizon && row.persistence !== null);
       if (scored.length < MIN_SCORED_HOURS)
@@ -95,13 +96,13 @@ export const forecastSkill: Check = {
 
 /** Seasons move every feature's distribution, so only values that training hardly ever saw count as drift. */
 export const featureDrift: Check = {
-  async ofLocation(context, location) {
+  async ofTarget(context, target) {
     const threshold = context.config.checks.max_drift_ratio;
-    const models = await loadModelSet(context, location, 'production');
+    const models = await loadModelSet(context, target, 'production');
     const rows = await newest(
       context,
       servingFeatures,
-      { location_id: location.id, feature_version: models.featureVersion },
+      { ...keyOf(target), feature_version: models.featureVersion },
       DRIFT_HOURS - 1,
     );
     if (rows.length < MIN_DRIFT_HOURS)

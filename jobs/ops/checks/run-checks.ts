@@ -1,5 +1,6 @@
 import { AisError } from '../../../support/errors.ts';
 import { textTable } from '../../../support/text.ts';
+import { cityPm25 } from '../../air/target.ts';
 import { chosenLocations } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
@@ -19,7 +20,8 @@ export async function runChecks(context: Context, flags: FlagValues<typeof check
         ? [{ id: undefined, run: () => check.ofSite(context) }]
         : chosenLocations(context.config, flags).map((location) => ({
             id: location.id,
-            run: () => check.ofLocation(context, location),
+            run: () =>
+              'ofTarget' in check ? check.ofTarget(context, cityPm25(location)) : check.ofLocation(context, location),
           }));
     for (const { id, run } of runs) {
       for (const { status, message, fields } of await run().catch(asFinding)) {

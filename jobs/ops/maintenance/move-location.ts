@@ -9,7 +9,7 @@ import { locationTables } from '../../../tables/list.ts';
 import { modelRuns } from '../../../tables/models.ts';
 import { predictions } from '../../../tables/predictions.ts';
 import { removeRunRecords } from '../../../tables/run-records.ts';
-import { artifactFolder } from '../../air/forecast/model/stored.ts';
+import { folderOf } from '../../air/forecast/model/stored.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { type FlagValues, required } from '../../framework/contract/flag.ts';
 import { recordPlace } from '../../framework/contract/places.ts';
@@ -50,7 +50,7 @@ async function removeHistory(context: Context, { id: location_id }: Location, dr
   if (dryRun) return;
   // The folder that a run recorded may be that of the warehouse which this one was copied from.
   for (const run of await warehouse.read(modelRuns, { location_id }))
-    await removeFilesIn(warehouse.storage, artifactFolder(config, run));
+    await removeFilesIn(warehouse.storage, folderOf(config, run));
   await removeRunRecords(await warehouse.load(predictions), location_id);
   const target = { warehouse, engine: await context.embedded() };
   for (const table of counts.keys()) await writeRows(target, table, [], { mode: 'replace', scope: { location_id } });

@@ -1,6 +1,5 @@
 // A target's base hours with their features, as training, the gate and serving all load them.
 
-import type { Location } from '../../../../config/location.ts';
 import type { Filter } from '../../../../lakehouse/filter.ts';
 import { identifier } from '../../../../lakehouse/sql.ts';
 import type { TableDefinition, Value } from '../../../../lakehouse/table-definition.ts';
@@ -11,6 +10,7 @@ import type { FeatureName } from '../../../../tables/feature-columns.ts';
 import { masterFeatures } from '../../../../tables/features.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { CATEGORIES, type FeatureSet } from '../../features/feature-sets.ts';
+import { keyOf, type Target } from '../../target.ts';
 import { type InputSeries, loadSeries } from './series.ts';
 
 /** One location's base hours, oldest first, with their features by input name and what was known around them. */
@@ -53,12 +53,12 @@ export type Column = (name: string) => readonly (Value | null)[];
 /** Every hour with a current value, labelled or not. */
 export async function loadHours(
   context: Context,
-  location: Location,
+  target: Target,
   set: FeatureSet,
   hour: TimeRange = {},
 ): Promise<Dataset> {
-  const column = await columnsOf(context, masterFeatures, { location_id: location.id, hour }, set.features);
-  return datasetFrom(context, location, set, column('hour') as Date[], column);
+  const column = await columnsOf(context, masterFeatures, { ...keyOf(target), hour }, set.features);
+  return datasetFrom(context, target, set, column('hour') as Date[], column);
 }
 
 export async function columnsOf(
@@ -75,7 +75,7 @@ export async function columnsOf(
 /** `column` gives the features of the `hours`, which come oldest first. The series are those of the hours since `from`. */
 export async function datasetFrom(
   context: Context,
-  location: Location,
+  target: Target,
   { features }: Pick<FeatureSet, 'features'>,
   hours: readonly Date[],
   column: (name: FeatureName | 'data_kind') => readonly (Value | null)[],
@@ -87,7 +87,7 @@ export async function datasetFrom(
   return {
     hours,
     features: new Map(inputNames(features).map((name, input) => [name, inputs[input] as Float32Array])),
-    series: await loadSeries(context, location, { from: from ?? none, to: hours.at(-1) ?? none }),
+    series: await loadSeries(context, target, { from: from ?? none, to: hours.at(-1) ?? none }),
     dataKind: DATA_KINDS.findLast((kind) => kinds.has(kind)) ?? 'measured',
   };
 }

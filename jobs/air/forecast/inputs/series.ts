@@ -1,6 +1,5 @@
 // What a curve's inputs are made from beside the feature rows. Times are whole hours since 1970.
 
-import type { Location } from '../../../../config/location.ts';
 import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
 import { addHours, HOUR_MS, type TimeRange } from '../../../../support/time.ts';
 import { airForecastsBronze, citySilver, stationSilver } from '../../../../tables/air-quality.ts';
@@ -12,6 +11,7 @@ import { epochHour } from '../../../framework/table-job/hours.ts';
 import { cityWeather } from '../../features/city-weather.ts';
 import { forecastByOne } from '../../features/one-provider.ts';
 import { PUBLISHED_AT } from '../../features/publication.ts';
+import { keyOf, type Target } from '../../target.ts';
 
 export const HISTORY_HOURS = 30 * 24;
 const MOST_STATIONS = 16;
@@ -94,16 +94,14 @@ const numbers = (values: readonly unknown[]): Float64Array =>
   Float64Array.from(values, (value) => Number(value ?? Number.NaN));
 const notNegative = (values: Float64Array): Float64Array => values.map((value) => Math.max(0, value));
 
-export async function loadSeries(context: Context, location: Location, baseHours: TimeRange): Promise<InputSeries> {
+export async function loadSeries(context: Context, target: Target, baseHours: TimeRange): Promise<InputSeries> {
   const engine = await context.embedded();
   const reads = seriesReads(baseHours);
   const selectFrom =
     ({ definition, hour }: Read): Select =>
     async (sql) => {
       const table = await context.warehouse.load(definition);
-      return table?.snapshot
-        ? engine.columns(sql(await engine.scan(table, { location_id: location.id, hour })))
-        : () => [];
+      return table?.snapshot ? engine.columns(sql(await engine.scan(table, { ...keyOf(target), hour }))) : () => [];
     };
   const issues = async (
     read: Read,
@@ -123,7 +121,7 @@ export async function loadSeries(context: Context, location: Location, baseHours
     };
   };
   return {
-    timezone: location.timezone,
+    timezone: target.location.timezone,
     ...(await measurementsOf(selectFrom(reads.city), selectFrom(reads.stations))),
     weather: await issues(reads.weather, cityWeather, FORECAST_WEATHER, FIRST_OF_THREE_HOURS),
     air: await issues(reads.air, `${exactMean('least(pm25, 1e5)')} AS pm25`, ['pm25']),

@@ -17,7 +17,6 @@ export const ADAPTATION_PRIOR_HOURS = 7 * 24;
 /** What a model of either format has. Everything but `onnx` is saved as JSON. */
 interface StoredModel {
   readonly onnx: Uint8Array;
-  readonly horizon_hour: number;
   /** The names of its inputs, in order. */
   readonly inputs: readonly string[];
   /** The last hour whose value it trained on, in ISO 8601. */
@@ -39,6 +38,7 @@ interface Uncertainty<T> {
 
 /** Format 1: it forecasts its own horizon alone. */
 export interface HorizonModel extends StoredModel {
+  readonly horizon_hour: number;
   readonly uncertainty: Uncertainty<Calibration>;
 }
 

@@ -1,7 +1,7 @@
 // Models as the registry and the artifacts hold them.
 
+import { memoize } from 'es-toolkit/function/memoize';
 import { FEATURE_SET_NAMES } from '../../../../config/constants.ts';
-import type { Location } from '../../../../config/location.ts';
 import type { Config } from '../../../../config/schema.ts';
 import { artifactsUri } from '../../../../config/storage.ts';
 import type { Row } from '../../../../lakehouse/table-definition.ts';
@@ -12,20 +12,27 @@ import { modelRegistry, type modelRuns } from '../../../../tables/models.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { loadArtifacts, type ModelReference, type ModelVersion } from '../../../framework/models/artifacts.ts';
 import { featureSets } from '../../features/feature-sets.ts';
+import { keyOf, type Target } from '../../target.ts';
 import type { Model } from './model.ts';
 
 export type Entry = Row<typeof modelRegistry>;
 export type Run = Row<typeof modelRuns>;
 
-type ModelKey = ModelVersion & Pick<Run, 'location_id' | 'horizon_hour'>;
+type ModelKey = ModelVersion & Pick<Run, 'location_id'>;
 
 export function artifactFolder(config: Config, model: ModelKey, outputDir?: string): string {
   const base = outputDir ?? `${artifactsUri(config.storage)}/${model.location_id}_pm25`;
-  return `${base}/${model.feature_version}/${model.model_version}/horizon=${model.horizon_hour}`;
+  return `${base}/${model.feature_version}/${model.model_version}`;
+}
+
+/** Where this warehouse has a recorded model. Up to stored format 3, each horizon had a folder of its own. */
+export function folderOf(config: Config, model: ModelKey & ModelReference): string {
+  const [ofHorizon = ''] = /\/horizon=\d+$/.exec(model.artifact_uri) ?? [];
+  return artifactFolder(config, model) + ofHorizon;
 }
 
 export function loadModel({ config, warehouse }: Context, reference: ModelKey & ModelReference): Promise<Model> {
-  return loadArtifacts<Model>(warehouse.storage, artifactFolder(config, reference), reference);
+  return loadArtifacts<Model>(warehouse.storage, folderOf(config, reference), reference);
 }
 
 /** The model that has this status at a horizon, among one location's entries. */
@@ -56,15 +63,15 @@ export function pinnedFeatureVersion({ config, configWithoutFlags }: Context): s
   return isDefault ? undefined : version;
 }
 
-export async function loadModelSet(context: Context, location: Location, status: string): Promise<ModelSet> {
-  const registered = await context.warehouse.read(modelRegistry, { location_id: location.id, status });
-  return modelSetOf(context, location, registered, status);
+export async function loadModelSet(context: Context, target: Target, status: string): Promise<ModelSet> {
+  const registered = await context.warehouse.read(modelRegistry, { ...keyOf(target), status });
+  return modelSetOf(context, target, registered, status);
 }
 
 /** Throws unless the entries of that status make a complete set that this config and this release can run. */
 export async function modelSetOf(
   context: Context,
-  location: Location,
+  target: Target,
   registered: readonly Entry[],
   status: string,
 ): Promise<ModelSet> {
@@ -73,7 +80,7 @@ export async function modelSetOf(
   const [first] = entries;
   if (!first || missing.length > 0) {
     throw new AisError(
-      `There is no ${status} model for ${location.id} at ${missing.join(', ')} h; run "ais train", then "ais promote --latest".`,
+      `There is no ${status} model for ${target.id} at ${missing.join(', ')} h; run "ais train", then "ais promote --latest".`,
     );
   }
   checkSameFeatures(entries, pinnedFeatureVersion(context));
@@ -81,8 +88,9 @@ export async function modelSetOf(
   if (!set)
     throw new AisError(`The ${status} models need the unknown feature set ${first.feature_set_name}; upgrade AIS.`);
 
+  const load = memoize((entry: Entry) => loadModel(context, entry), { getCacheKey: (entry) => entry.artifact_sha256 });
   const models = await Promise.all(
-    entries.map(async (entry) => ({ ...(await loadModel(context, entry)), version: entry.model_version })),
+    entries.map(async (entry) => ({ ...(await load(entry)), version: entry.model_version })),
   );
   const versions = entries.map((entry) => entry.model_version);
   return {
@@ -120,17 +128,17 @@ export function checkSchemaHash(models: Pick<ModelSet, 'schemaHash'>, schemaHash
 }
 
 /** A model that was trained on CAMS does not carry over to monitors, nor the other way round. Says so if that is the case. */
-export function targetChange(run: Run, dataKind: string | null): string | undefined {
-  const target = (kind: string | null): string => (kind === 'model_output' ? 'model output' : 'measurements');
-  if (target(run.data_kind) === target(dataKind)) return undefined;
-  return `The model ${run.model_version} was trained on ${target(run.data_kind)}, and the target is now ${target(dataKind)}`;
+export function dataKindChange(run: Run, dataKind: string | null): string | undefined {
+  const nameOf = (kind: string | null): string => (kind === 'model_output' ? 'model output' : 'measurements');
+  if (nameOf(run.data_kind) === nameOf(dataKind)) return undefined;
+  return `The model ${run.model_version} was trained on ${nameOf(run.data_kind)}, and the target is now ${nameOf(dataKind)}`;
 }
 
-export function checkTarget(models: ModelSet, dataKind: string | null, runs: readonly Run[]): void {
+export function checkDataKind(models: ModelSet, dataKind: string | null, runs: readonly Run[]): void {
   const versions = models.version.split('+');
   const change = runs
     .filter((run) => versions.includes(run.model_version))
-    .map((run) => targetChange(run, dataKind))
+    .map((run) => dataKindChange(run, dataKind))
     .find(Boolean);
   if (change)
     throw new AisError(`${change}; run "ais train" and "ais promote --latest", or set the location's "target".`);

@@ -1,4 +1,3 @@
-import { alertLevelOf, type Location } from '../../../../config/location.ts';
 import { AisError } from '../../../../support/errors.ts';
 import { count } from '../../../../support/text.ts';
 import { describeAge, isoSeconds, minutesSince } from '../../../../support/time.ts';
@@ -10,10 +9,11 @@ import type { Context } from '../../../framework/contract/context.ts';
 import type { Failures } from '../../../framework/contract/each-location.ts';
 import { logRunSummary } from '../../../framework/contract/run-summary.ts';
 import { chosenFeatures } from '../../features/feature-sets.ts';
+import { keyOf, type Target } from '../../target.ts';
 import type { PredictFlags } from '../flags.ts';
 import { datasetFrom } from '../inputs/dataset.ts';
 import { BASELINE_TITLES } from '../model/evaluate.ts';
-import { checkTarget, loadModelSet, type Run } from '../model/stored.ts';
+import { checkDataKind, loadModelSet, type Run } from '../model/stored.ts';
 import { type CurrentCurve, currentCurveOf, storeCurrentCurves } from './current-curve.ts';
 import { featureRowsOf, withRecentRows } from './features.ts';
 import { forecastWithModels, forecastWithoutModel } from './forecasts.ts';
@@ -22,12 +22,12 @@ import { type Features, type Point, type Prediction, pointsOf, predictionRows } 
 import { storePoints, storePredictions } from './store.ts';
 
 export interface PlannedForecast {
-  readonly location: Location;
+  readonly target: Target;
   /** Without one, it is forecast by the best baseline. */
   readonly hasModel: boolean;
 }
 
-/** One location's forecasts, before they are stored. */
+/** One target's forecasts, before they are stored. */
 interface Outcome extends PlannedForecast {
   /** Oldest first. */
   readonly rows: readonly Prediction[];
@@ -39,25 +39,27 @@ interface Outcome extends PlannedForecast {
   readonly tooOld: AisError | undefined;
 }
 
-/** Forecasts for each location, and stores them all in one commit a table. */
+/** Forecasts for each target, and stores them all in one commit a table. */
 export async function predictBatch(
   context: Context,
-  { wanted, flags }: { readonly wanted: readonly PlannedForecast[]; readonly flags: PredictFlags },
+  { planned, flags }: { readonly planned: readonly PlannedForecast[]; readonly flags: PredictFlags },
   failures: Failures,
 ): Promise<void> {
   const outcomes: Outcome[] = [];
-  const ids = wanted.map(({ location }) => location.id);
+  const ids = planned.map(({ target }) => target.location.id);
   await withRecentRows(context, ids, async () => {
-    for (const each of wanted) {
-      await failures.attempt(context, each.location.id, async (own) => outcomes.push(await forecast(own, each, flags)));
+    for (const each of planned) {
+      await failures.attempt(context, each.target.location.id, async (own) =>
+        outcomes.push(await forecast(own, each, flags)),
+      );
     }
   });
   const isBackfill = !!(flags.baseHour ?? chosenRange(flags));
   const changed = flags.dryRun || outcomes.length === 0 ? undefined : await store(context, outcomes, isBackfill);
   for (const outcome of outcomes) {
-    const { location, tooOld } = outcome;
-    await failures.attempt(context, location.id, async (own) => {
-      report(own, outcome, changed?.get(location.id) ?? 0, flags);
+    const { target, tooOld } = outcome;
+    await failures.attempt(context, target.location.id, async (own) => {
+      report(own, outcome, changed?.get(target.location.id) ?? 0, flags);
       if (tooOld) throw tooOld;
     });
   }
@@ -65,22 +67,22 @@ export async function predictBatch(
 
 async function forecast(
   context: Context,
-  { location, hasModel }: PlannedForecast,
+  { target, hasModel }: PlannedForecast,
   flags: PredictFlags,
 ): Promise<Outcome> {
   const { warehouse, config } = context;
-  const models = hasModel ? await loadModelSet(context, location, flags.modelStatus) : undefined;
+  const models = hasModel ? await loadModelSet(context, target, flags.modelStatus) : undefined;
   const { version: featureVersion, features, schemaHash } = chosenFeatures(config);
   const set = models ?? { featureVersion, features, schemaHash, trainedUntil: new Date(0) };
-  const { chosen, leadUpFrom, column } = await featureRowsOf(context, location, set, flags);
+  const { chosen, leadUpFrom, column } = await featureRowsOf(context, target, set, flags);
   const { base_hour: lastHour, data_kind: dataKind } = chosen.at(-1) as Features;
-  const tooOld = checkAge(context, location, lastHour, flags);
-  const runs = await warehouse.read(modelRuns, { location_id: location.id });
-  if (models) checkTarget(models, dataKind, runs);
+  const tooOld = checkAge(context, target, lastHour, flags);
+  const runs = await warehouse.read(modelRuns, keyOf(target));
+  if (models) checkDataKind(models, dataKind, runs);
 
   const hours = column('base_hour') as Date[];
-  const dataset = { ...(await datasetFrom(context, location, set, hours, column, leadUpFrom)), dataKind };
-  const alertLevel = alertLevelOf(location);
+  const dataset = { ...(await datasetFrom(context, target, set, hours, column, leadUpFrom)), dataKind };
+  const { alertLevel } = target;
   const inference = models
     ? await forecastWithModels(models, dataset, hours.length - chosen.length, alertLevel)
     : forecastWithoutModel(dataset, alertLevel);
@@ -88,7 +90,7 @@ async function forecast(
   const latest = rows.at(-1) as Prediction;
   const curves = rows.map((row, index) => pointsOf(row, inference.forecasts, index, alertLevel));
   const current = await currentCurveOf(context, latest, curves.at(-1) ?? [], dataset.series, inference.drivers);
-  return { location, hasModel, rows, latest, curves, current, runs, tooOld };
+  return { target, hasModel, rows, latest, curves, current, runs, tooOld };
 }
 
 /** Returns how many rows changed for each location. */
@@ -112,10 +114,10 @@ async function store(
 }
 
 function report({ log, print }: Context, outcome: Outcome, changed: number, { dryRun }: PredictFlags): void {
-  const { location, hasModel, rows, latest, curves, runs } = outcome;
+  const { target, hasModel, rows, latest, curves, runs } = outcome;
   if (!hasModel) {
     const title = BASELINE_TITLES[latest.baseline as Baseline];
-    log.warn('baseline', `${location.id} has no production model, so its forecast is ${title}.`, {
+    log.warn('baseline', `${target.id} has no production model, so its forecast is ${title}.`, {
       baseline: latest.baseline,
     });
   }
@@ -148,7 +150,7 @@ function report({ log, print }: Context, outcome: Outcome, changed: number, { dr
 /** An unattended run still writes a curve that reaches into the future, and fails afterwards with the error that this returns. */
 function checkAge(
   { config, log }: Context,
-  { id }: Location,
+  { id }: Target,
   base_hour: Date,
   flags: PredictFlags,
 ): AisError | undefined {

@@ -1,6 +1,5 @@
 // The serving features that a forecast is made from.
 
-import type { Location } from '../../../../config/location.ts';
 import {
   newestTime,
   selectColumns,
@@ -18,6 +17,7 @@ import { servingFeatures } from '../../../../tables/features.ts';
 import { CURVE_HOURS } from '../../../../tables/horizons.ts';
 import { chosenRange } from '../../../framework/contract/common-flags.ts';
 import type { Context } from '../../../framework/contract/context.ts';
+import { keyOf, type Target } from '../../target.ts';
 import type { PredictFlags } from '../flags.ts';
 import { seriesReads } from '../inputs/series.ts';
 import { ADAPTATION_HOURS } from '../model/model.ts';
@@ -37,7 +37,7 @@ export interface FeatureRows {
 
 export async function featureRowsOf(
   context: Context,
-  location: Location,
+  target: Target,
   models: Pick<ModelSet, 'featureVersion' | 'schemaHash' | 'features' | 'trainedUntil'>,
   flags: PredictFlags,
 ): Promise<FeatureRows> {
@@ -46,7 +46,7 @@ export async function featureRowsOf(
   if (baseHour && range) throw new UsageError('Give either --base-hour or a range of dates, not both.');
   const asked = baseHour ?? range;
   const [table, engine] = await Promise.all([context.warehouse.load(servingFeatures), context.embedded()]);
-  const filter = { location_id: location.id, feature_version: models.featureVersion };
+  const filter = { ...keyOf(target), feature_version: models.featureVersion };
   const read = (stored: Table): Promise<Features[]> =>
     asked
       ? selectRows(engine, stored, reportedFeatures, { ...filter, base_hour: asked })
@@ -57,7 +57,7 @@ export async function featureRowsOf(
     const inRange = range ? ' in that range' : '';
     const when = baseHour ? ` at ${isoSeconds(baseHour)}` : inRange;
     throw new AisError(
-      `There are no serving features for ${location.id}${when} with feature version ${models.featureVersion}; import measurements and run "ais build" for that version.`,
+      `There are no serving features for ${target.id}${when} with feature version ${models.featureVersion}; import measurements and run "ais build" for that version.`,
     );
   }
   for (const row of chosen) checkSchemaHash(models, row.schema_hash);

@@ -11,7 +11,7 @@ import { forecastWith } from '../model/forecast.ts';
 import { type Forecast, hasCurve, type Model } from '../model/model.ts';
 import type { ModelSet } from '../model/stored.ts';
 import { driversOf } from './drivers.ts';
-import type { Inference } from './rows.ts';
+import type { DoubtedReading, Inference } from './rows.ts';
 
 /** With the drivers of the last base hour, where one curve makes its forecast. */
 export type InferenceWithDrivers = Inference & { readonly drivers?: Drivers | undefined };
@@ -79,11 +79,6 @@ export function forecastWithoutModel(dataset: Dataset, alertLevel: number): Infe
 
 /** A flagged reading would change the forecast if it is this many times the value that the forecast starts from. */
 const MATTERS_FROM = 2;
-
-export interface DoubtedReading {
-  readonly hour: Date;
-  readonly pm25: number;
-}
 
 /** The newest high reading that a forecast leaves out: from its base hour on, and before the city's next value. */
 export function doubtedReading(

@@ -1,5 +1,4 @@
 import { chunk } from 'es-toolkit/array/chunk';
-import type { Location } from '../../../../config/location.ts';
 import { messageOf } from '../../../../support/errors.ts';
 import type { Step } from '../../../../tables/run-records.ts';
 import { chosenLocations, chosenRange, ownLocations } from '../../../framework/contract/common-flags.ts';
@@ -8,8 +7,9 @@ import { Failures } from '../../../framework/contract/each-location.ts';
 import { shareOut } from '../../../framework/workers/share-out.ts';
 import { raiseAlerts } from '../../alerts/raise.ts';
 import { takesTurns } from '../../cycle/step.ts';
+import { cityPm25, keyOf, type Target } from '../../target.ts';
 import type { PredictFlags } from '../flags.ts';
-import { outgrownLocations } from '../promotion/schedule.ts';
+import { outgrownTargets } from '../promotion/schedule.ts';
 import { type PlannedForecast, predictBatch } from './batch.ts';
 
 /** They are read together and share their commits. */
@@ -23,11 +23,11 @@ export async function predictAll(
 ): Promise<void> {
   const isServed = !flags.baseHour && !chosenRange(flags) && !flags.dryRun && flags.modelStatus === 'production';
   if (!isServed) return forecastAll(context, flags, cycle);
-  const locations = ownLocations(chosenLocations(context.config, flags), flags);
+  const targets = ownLocations(chosenLocations(context.config, flags), flags).map(cityPm25);
   // These come last, so that neither a slow webhook nor training holds up a forecast. One location's failure must not stop them.
   const followUp = async (): Promise<void> => {
-    await raiseAlerts(context, locations);
-    if (flags.autoPromote) await renewOutgrownModels(context, locations, flags);
+    await raiseAlerts(context, targets);
+    if (flags.autoPromote) await renewOutgrownModels(context, targets, flags);
   };
   try {
     await forecastAll(context, flags, cycle);
@@ -39,40 +39,33 @@ export async function predictAll(
   await followUp();
 }
 
-async function renewOutgrownModels(
-  context: Context,
-  locations: readonly Location[],
-  flags: PredictFlags,
-): Promise<void> {
-  const outgrown = await outgrownLocations(
-    context,
-    locations.map(({ id }) => id),
-  );
+async function renewOutgrownModels(context: Context, targets: readonly Target[], flags: PredictFlags): Promise<void> {
+  const outgrown = await outgrownTargets(context, targets);
   if (outgrown.length === 0) return;
   const { retrain } = await import('../promotion/automatic.ts');
   const failures = new Failures('location_id', false);
-  const renewed: Location[] = [];
-  for (const location of locations.filter(({ id }) => outgrown.includes(id))) {
-    if (await failures.attempt(context, location.id, (own) => retrain(own, location))) renewed.push(location);
+  const renewed: Target[] = [];
+  for (const target of outgrown) {
+    if (await failures.attempt(context, target.location.id, (own) => retrain(own, target))) renewed.push(target);
   }
-  await predictBatch(context, { wanted: renewed.map((location) => ({ location, hasModel: true })), flags }, failures);
+  await predictBatch(context, { planned: renewed.map((target) => ({ target, hasModel: true })), flags }, failures);
   await raiseAlerts(context, renewed);
   failures.throwIfAny();
 }
 
 async function forecastAll(context: Context, flags: PredictFlags, cycle?: { fetchedAll: boolean }): Promise<void> {
   const chosen = chosenLocations(context.config, flags);
-  const locations = ownLocations(chosen, flags);
+  const targets = ownLocations(chosen, flags).map(cityPm25);
   const failures = new Failures('location_id', chosen.length === 1);
   const isLive = !flags.baseHour && !chosenRange(flags);
   const predictInBatches = (all: readonly PlannedForecast[]): Promise<void> => {
     // A backfill of one location is large enough by itself.
-    const batches = chunk(all, isLive ? LOCATIONS_A_BATCH : 1).map((wanted) => ({ wanted, flags }));
+    const batches = chunk(all, isLive ? LOCATIONS_A_BATCH : 1).map((planned) => ({ planned, flags }));
     const task = { module: new URL('./batch.js', import.meta.url), run: predictBatch, megabytes: 700 };
     return shareOut(context, task, batches, failures, context.config.model.workers);
   };
   if (!isLive || flags.dryRun || !(flags.autoPromote || takesTurns(flags))) {
-    await predictInBatches(locations.map((location) => ({ location, hasModel: true })));
+    await predictInBatches(targets.map((target) => ({ target, hasModel: true })));
     return failures.throwIfAny();
   }
 
@@ -85,23 +78,23 @@ async function forecastAll(context: Context, flags: PredictFlags, cycle?: { fetc
   // Only the way to a first forecast is shown to anyone.
   const tracked = cycle ? [] : await locationsWithoutForecast(context);
   const established: PlannedForecast[] = [];
-  for (const location of locations.filter(({ id }) => !tracked.includes(id))) {
-    await failures.attempt(context, location.id, async (own) => {
+  for (const target of targets.filter(({ location }) => !tracked.includes(location.id))) {
+    await failures.attempt(context, target.location.id, async (own) => {
       established.push({
-        location,
-        hasModel: !flags.autoPromote || (await autoPromote(own, location, { fetchedAll })),
+        target,
+        hasModel: !flags.autoPromote || (await autoPromote(own, target, { fetchedAll })),
       });
     });
   }
   await predictInBatches(established);
   // These come last, so that training their first models holds up no other forecast.
-  for (const location of locations.filter(({ id }) => tracked.includes(id))) {
-    await failures.attempt(context, location.id, async (own) => {
+  for (const target of targets.filter(({ location }) => tracked.includes(location.id))) {
+    await failures.attempt(context, target.location.id, async (own) => {
       const track = (step: Step, work: () => Promise<void>): Promise<void> =>
-        recordRun(own, { step, location_id: location.id }, work);
-      const hasModel = !flags.autoPromote || (await autoPromote(own, location, { fetchedAll, track }));
-      const wanted = [{ location, hasModel }];
-      await track('predict', () => predictBatch(own, { wanted, flags }, new Failures('location_id', true)));
+        recordRun(own, { step, ...keyOf(target) }, work);
+      const hasModel = !flags.autoPromote || (await autoPromote(own, target, { fetchedAll, track }));
+      const planned = [{ target, hasModel }];
+      await track('predict', () => predictBatch(own, { planned, flags }, new Failures('location_id', true)));
     });
   }
   failures.throwIfAny();

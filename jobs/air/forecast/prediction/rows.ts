@@ -8,7 +8,6 @@ import { servingFeatures } from '../../../../tables/features.ts';
 import { HORIZONS, type Horizon, perHorizon } from '../../../../tables/horizons.ts';
 import { type Baseline, type predictions, riskOf } from '../../../../tables/predictions.ts';
 import type { Forecast, Forecasts } from '../model/model.ts';
-import type { DoubtedReading } from './forecasts.ts';
 
 /** What a prediction repeats of its row of features. */
 export const reportedFeatures = narrowed(servingFeatures, [
@@ -35,6 +34,11 @@ export const reportedFeatures = narrowed(servingFeatures, [
 export type Features = Row<typeof reportedFeatures>;
 export type Prediction = Row<typeof predictions>;
 export type Point = Row<typeof hourlyPredictions>;
+
+export interface DoubtedReading {
+  readonly hour: Date;
+  readonly pm25: number;
+}
 
 /** The forecasts from some base hours, and what made them. */
 export interface Inference {

@@ -1,7 +1,6 @@
 // The promotions that need no person: a location's first model, those that take its place as the history grows, and later ones under `promotion: automatic`.
 
 import { maxBy } from 'es-toolkit/array/maxBy';
-import type { Location } from '../../../../config/location.ts';
 import { selectNewest } from '../../../../lakehouse/engines/duckdb/select-rows.ts';
 import { narrowed } from '../../../../lakehouse/table-definition.ts';
 import { AisError, UsageError } from '../../../../support/errors.ts';
@@ -12,7 +11,8 @@ import type { Step } from '../../../../tables/run-records.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { runCommand } from '../../../framework/contract/job.ts';
 import { chosenFeatures } from '../../features/feature-sets.ts';
-import { type Entry, type Run, targetChange } from '../model/stored.ts';
+import { keyOf, type Target } from '../../target.ts';
+import { dataKindChange, type Entry, type Run } from '../model/stored.ts';
 import { trainJob } from '../training/train.job.ts';
 import { promoteJob } from './promote.job.ts';
 import { isWorthTraining } from './schedule.ts';
@@ -27,13 +27,13 @@ export interface AutoPromotion {
 const PROMOTED_BY = 'ais';
 
 /** Whether the location then has a model to forecast with. What kept a first one from production is logged. */
-export async function autoPromote(outer: Context, { id }: Location, options: AutoPromotion): Promise<boolean> {
+export async function autoPromote(outer: Context, target: Target, options: AutoPromotion): Promise<boolean> {
   const { fetchedAll, track = (_, work) => work() } = options;
-  const context = { ...outer, config: { ...outer.config, location: id } };
+  const context = { ...outer, config: { ...outer.config, location: target.location.id } };
   const { warehouse, config } = context;
-  const entries = await warehouse.read(modelRegistry, { location_id: id });
-  const runs = await warehouse.read(modelRuns, { location_id: id });
-  if (await hasModelOfTarget(context, id, entries, runs)) {
+  const entries = await warehouse.read(modelRegistry, keyOf(target));
+  const runs = await warehouse.read(modelRuns, keyOf(target));
+  if (await hasModelOfTarget(context, target, entries, runs)) {
     if (config.promotion === 'automatic') await promoteLatestRun(context, entries, runs);
     return true;
   }
@@ -41,9 +41,9 @@ export async function autoPromote(outer: Context, { id }: Location, options: Aut
     await track('train', async () => {
       if (!fetchedAll)
         throw new AisError(
-          `The first model of ${id} waits until every source is fetched; fix or unset the one that failed, or run "ais train" and "ais promote --latest".`,
+          `The first model of ${target.id} waits until every source is fetched; fix or unset the one that failed, or run "ais train" and "ais promote --latest".`,
         );
-      if (await isWorthTraining(context, id)) await runCommand(trainJob, context);
+      if (await isWorthTraining(context, target)) await runCommand(trainJob, context);
     });
     await track('promote', () => runCommand(promoteJob, context, { latest: true, promotedBy: PROMOTED_BY }));
     return true;
@@ -58,13 +58,16 @@ export async function autoPromote(outer: Context, { id }: Location, options: Aut
  * Trains again for a location whose history has outgrown its model. Returns whether another model is then in production,
  * which needs the gate, and under `promotion: manual` that no person chose the one before it.
  */
-export async function retrain(outer: Context, { id }: Location): Promise<boolean> {
-  const context = { ...outer, config: { ...outer.config, location: id } };
+export async function retrain(outer: Context, target: Target): Promise<boolean> {
+  const context = { ...outer, config: { ...outer.config, location: target.location.id } };
   const { warehouse, config, log } = context;
-  const entries = await warehouse.read(modelRegistry, { location_id: id });
+  const entries = await warehouse.read(modelRegistry, keyOf(target));
   const production = entries.filter(({ status }) => status === 'production');
   if (production.length === 0) return false;
-  log.info('model_outgrown', `The history of ${id} has grown by half since its last model, so another is trained.`);
+  log.info(
+    'model_outgrown',
+    `The history of ${target.id} has grown by half since its last model, so another is trained.`,
+  );
   try {
     await runCommand(trainJob, context);
   } catch (error) {
@@ -73,10 +76,10 @@ export async function retrain(outer: Context, { id }: Location): Promise<boolean
     return false;
   }
   if (config.promotion === 'automatic' || production.every(isChosenByAis))
-    return promoteLatestRun(context, entries, await warehouse.read(modelRuns, { location_id: id }));
+    return promoteLatestRun(context, entries, await warehouse.read(modelRuns, keyOf(target)));
   log.info(
     'promotion_waits',
-    `A person chose the production model of ${id}; to replace it, run "ais promote --latest".`,
+    `A person chose the production model of ${target.id}; to replace it, run "ais promote --latest".`,
   );
   return false;
 }
@@ -85,20 +88,20 @@ const isChosenByAis = (entry: Entry): boolean =>
   entry.promoted_by === PROMOTED_BY && entry.promotion_action === 'promote';
 
 /** A key that comes late turns the target from CAMS into measurements, and the location then needs a first model again. */
-async function hasModelOfTarget(context: Context, id: string, entries: Entry[], runs: Run[]): Promise<boolean> {
+async function hasModelOfTarget(context: Context, target: Target, entries: Entry[], runs: Run[]): Promise<boolean> {
   const production = entries.find(({ status }) => status === 'production');
   if (!production) return false;
   const run = runs.find(({ model_version }) => model_version === production.model_version);
   const table = await context.warehouse.load(servingFeatures);
   if (!run || !table) return true;
   const [latest] = await selectNewest(await context.embedded(), table, narrowed(servingFeatures, ['data_kind']), {
-    location_id: id,
+    ...keyOf(target),
     feature_version: production.feature_version,
     base_hour: untilNow(),
   });
-  const change = latest && targetChange(run, latest.data_kind);
+  const change = latest && dataKindChange(run, latest.data_kind);
   if (change)
-    context.log.warn('target_changed', `${change}, so ${id} needs a first model of those; or set its "target".`);
+    context.log.warn('target_changed', `${change}, so ${target.id} needs a first model of those; or set its "target".`);
   return !change;
 }
 

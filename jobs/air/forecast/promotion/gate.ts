@@ -1,7 +1,7 @@
-import { alertLevelOf, type Location } from '../../../../config/location.ts';
 import { addHours } from '../../../../support/time.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { type FeatureSet, featureSets, schemaHash } from '../../features/feature-sets.ts';
+import type { Target } from '../../target.ts';
 import { type Dataset, loadHours } from '../inputs/dataset.ts';
 import { BASELINE_TITLES, type Evaluation, evaluate, sampleOf } from '../model/evaluate.ts';
 import { forecastWith } from '../model/forecast.ts';
@@ -16,18 +16,18 @@ const MIN_SHARED_HOURS = 24;
 /** The reasons why these models should not go into production; none when they may. */
 export async function gateFailures(
   context: Context,
-  location: Location,
+  target: Target,
   runs: readonly Run[],
   entries: readonly Entry[],
 ): Promise<string[]> {
   const datasets = new Map<string, Dataset>();
   const hoursFrom = async (set: FeatureSet, from: Date): Promise<Dataset> => {
     const key = `${set.name} ${from.getTime()}`;
-    datasets.set(key, datasets.get(key) ?? (await loadHours(context, location, set, { from })));
+    datasets.set(key, datasets.get(key) ?? (await loadHours(context, target, set, { from })));
     return datasets.get(key) as Dataset;
   };
   // Models that can no longer serve, such as those of another target, are no reason to hold back their successor.
-  const fault = runs.length > 0 ? await productionFault(context, location, entries) : undefined;
+  const fault = runs.length > 0 ? await productionFault(context, target, entries) : undefined;
   if (fault)
     context.log.warn(
       'gate_skipped',
@@ -37,7 +37,7 @@ export async function gateFailures(
   for (const run of runs) {
     const incumbent = fault ? undefined : entryAt(entries, run.horizon_hour, 'production');
     const failure =
-      lossToBaseline(run) ?? (incumbent && (await lossToProduction(context, location, run, incumbent, hoursFrom)));
+      lossToBaseline(run) ?? (incumbent && (await lossToProduction(context, target, run, incumbent, hoursFrom)));
     if (failure) failures.push(`at ${run.horizon_hour} h ${failure}`);
   }
   return failures;
@@ -57,7 +57,7 @@ function lossToBaseline(run: Run): string | undefined {
 
 async function lossToProduction(
   context: Context,
-  location: Location,
+  target: Target,
   run: Run,
   incumbent: Entry,
   hoursFrom: (set: FeatureSet, from: Date) => Promise<Dataset>,
@@ -82,7 +82,7 @@ async function lossToProduction(
   const score = async (features: FeatureSet, contender: Model): Promise<Evaluation> => {
     const dataset = await hoursFrom(features, from);
     const { horizon_hour: lead } = run;
-    const alertLevel = alertLevelOf(location);
+    const { alertLevel } = target;
     const forecasts = await forecastWith(contender, dataset, { firstRow: 0, leads: [lead], alertLevel });
     return evaluate(forecasts.get(lead) ?? [], sampleOf(dataset, lead), alertLevel);
   };

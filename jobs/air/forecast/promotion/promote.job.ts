@@ -2,6 +2,7 @@ import { UsageError } from '../../../../support/errors.ts';
 import { modelRegistry, modelRuns } from '../../../../tables/models.ts';
 import { forEachLocation } from '../../../framework/contract/each-location.ts';
 import { defineJob } from '../../../framework/contract/job.ts';
+import { cityPm25 } from '../../target.ts';
 import { promoteFlags, registryFlags } from '../flags.ts';
 
 export const promoteJob = defineJob({
@@ -23,7 +24,7 @@ export const promoteJob = defineJob({
       throw new UsageError('Say which run to promote, with either --model-run-id ID or --latest.');
     }
     const { promote } = await import('./promote.ts');
-    await forEachLocation(context, flags, (own, location) => promote(own, location, flags));
+    await forEachLocation(context, flags, (own, location) => promote(own, cityPm25(location), flags));
   },
 });
 
@@ -36,6 +37,6 @@ export const rollbackJob = defineJob({
   runtime: 'ml',
   async run(context, flags) {
     const { rollBack } = await import('./promote.ts');
-    await forEachLocation(context, flags, (own, location) => rollBack(own, location, flags));
+    await forEachLocation(context, flags, (own, location) => rollBack(own, cityPm25(location), flags));
   },
 });

@@ -1,10 +1,10 @@
 import { maxBy } from 'es-toolkit/array/maxBy';
-import type { Location } from '../../../../config/location.ts';
 import { AisError } from '../../../../support/errors.ts';
 import { modelRegistry, modelRuns } from '../../../../tables/models.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import type { FlagValues } from '../../../framework/contract/flag.ts';
 import { changeRegistry, type Registry, refuseUnlessForced } from '../../../framework/models/change-registry.ts';
+import { keyOf, type Target } from '../../target.ts';
 import type { promoteFlags, registryFlags } from '../flags.ts';
 import { type Entry, loadModel, type Run } from '../model/stored.ts';
 import { gateFailures } from './gate.ts';
@@ -13,28 +13,27 @@ import { checkServable } from './servable.ts';
 type PromoteFlags = FlagValues<typeof promoteFlags>;
 type RegistryFlags = FlagValues<typeof registryFlags>;
 
-export async function promote(context: Context, location: Location, flags: PromoteFlags): Promise<void> {
-  const runs = await chosenRun(context, location, flags);
-  await changeRegistry(context, registryOf(location), flags, 'promote', async (state, audit) => {
+export async function promote(context: Context, target: Target, flags: PromoteFlags): Promise<void> {
+  const runs = await chosenRun(context, target, flags);
+  await changeRegistry(context, registryOf(target), flags, 'promote', async (state, audit) => {
     const entering = runs.filter((run) => state.find(run)?.status !== 'production');
-    const failures =
-      flags.status === 'production' ? await gateFailures(context, location, entering, state.entries) : [];
+    const failures = flags.status === 'production' ? await gateFailures(context, target, entering, state.entries) : [];
     refuseUnlessForced(context, runs[0]?.model_run_id ?? '', failures, flags.force);
     return runs.flatMap((run) => state.promote(run, flags.status, { ...audit, forced: flags.force }));
   });
 }
 
-export function rollBack(context: Context, location: Location, flags: RegistryFlags): Promise<void> {
+export function rollBack(context: Context, target: Target, flags: RegistryFlags): Promise<void> {
   const isChosen = ({ horizon_hour }: Entry): boolean => horizon_hour === (flags.horizonHour ?? horizon_hour);
-  return changeRegistry(context, registryOf(location), flags, 'rollback', async (state, audit) =>
+  return changeRegistry(context, registryOf(target), flags, 'rollback', async (state, audit) =>
     state.rollBack(audit, isChosen),
   );
 }
 
-async function chosenRun({ warehouse, config }: Context, location: Location, flags: PromoteFlags): Promise<Run[]> {
+async function chosenRun({ warehouse, config }: Context, target: Target, flags: PromoteFlags): Promise<Run[]> {
   const version = config.features.version ?? config.features.set;
   const runs = await warehouse.read(modelRuns, {
-    location_id: location.id,
+    ...keyOf(target),
     ...(version && { feature_version: version }),
   });
   const id = flags.modelRunId ?? maxBy(runs, (run) => Number(run.created_at))?.model_run_id;
@@ -42,18 +41,18 @@ async function chosenRun({ warehouse, config }: Context, location: Location, fla
     (run) => run.model_run_id === id && run.horizon_hour === (flags.horizonHour ?? run.horizon_hour),
   );
   if (chosen.length > 0) return chosen;
-  const which = `${flags.modelRunId ? ` ${id}` : ''} for ${location.id}${version ? ` with feature version ${version}` : ''}`;
+  const which = `${flags.modelRunId ? ` ${id}` : ''} for ${target.id}${version ? ` with feature version ${version}` : ''}`;
   throw new AisError(`There is no model run${which}; run "ais train", which prints the run's id.`);
 }
 
-function registryOf(location: Location): Registry<Entry> {
+function registryOf(target: Target): Registry<Entry> {
   return {
-    name: location.id,
+    name: target.id,
     slotOf: ({ horizon_hour }) => `${horizon_hour} h`,
     logFields: ({ horizon_hour }) => ({ horizon_hour }),
     table: modelRegistry,
-    filter: { location_id: location.id },
+    filter: keyOf(target),
     load: loadModel,
-    checkServable: (context, before, after) => checkServable(context, location, before, after),
+    checkServable: (context, before, after) => checkServable(context, target, before, after),
   };
 }

@@ -1,4 +1,3 @@
-import type { Location } from '../../../../config/location.ts';
 import { selectNewest } from '../../../../lakehouse/engines/duckdb/select-rows.ts';
 import { narrowed } from '../../../../lakehouse/table-definition.ts';
 import { AisError } from '../../../../support/errors.ts';
@@ -7,7 +6,8 @@ import { servingFeatures } from '../../../../tables/features.ts';
 import { HORIZONS } from '../../../../tables/horizons.ts';
 import { modelRuns } from '../../../../tables/models.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import { checkSameFeatures, checkSchemaHash, checkTarget, type Entry, entryAt, modelSetOf } from '../model/stored.ts';
+import { keyOf, type Target } from '../../target.ts';
+import { checkDataKind, checkSameFeatures, checkSchemaHash, type Entry, entryAt, modelSetOf } from '../model/stored.ts';
 
 /**
  * Refuses a change to the registry after which `predict` would fail. Until every horizon has had a model there is no
@@ -15,7 +15,7 @@ import { checkSameFeatures, checkSchemaHash, checkTarget, type Entry, entryAt, m
  */
 export async function checkServable(
   context: Context,
-  location: Location,
+  target: Target,
   before: readonly Entry[],
   after: readonly Entry[],
 ): Promise<void> {
@@ -24,7 +24,7 @@ export async function checkServable(
     entryAt(before, entry.horizon_hour, 'production')?.model_version === entry.model_version;
   if (production.every(isSame)) return;
   const fault = await faultOf(async () => checkSameFeatures(production));
-  const servingFault = fault ?? (await faultOf(() => checkCanPredict(context, location, production)));
+  const servingFault = fault ?? (await faultOf(() => checkCanPredict(context, target, production)));
   if (fault || (servingFault && isComplete(before))) {
     throw new AisError(`Nothing was changed, because the production models could then not forecast. ${servingFault}`);
   }
@@ -34,10 +34,10 @@ export async function checkServable(
 /** Why `predict` fails with the production models as they are; nothing when it does not, or a horizon has none yet. */
 export async function productionFault(
   context: Context,
-  location: Location,
+  target: Target,
   entries: readonly Entry[],
 ): Promise<string | undefined> {
-  return isComplete(entries) ? faultOf(() => checkCanPredict(context, location, entries)) : undefined;
+  return isComplete(entries) ? faultOf(() => checkCanPredict(context, target, entries)) : undefined;
 }
 
 function isComplete(entries: readonly Entry[]): boolean {
@@ -52,19 +52,19 @@ function faultOf(check: () => Promise<void>): Promise<string | undefined> {
 }
 
 /** What `predict` checks. It runs without this command's flags, so they must not hide a version that is pinned. */
-async function checkCanPredict(context: Context, location: Location, entries: readonly Entry[]): Promise<void> {
+async function checkCanPredict(context: Context, target: Target, entries: readonly Entry[]): Promise<void> {
   const { warehouse, embedded } = context;
   const config = context.configWithoutFlags?.() ?? context.config;
-  const models = await modelSetOf({ ...context, config }, location, entries, 'production');
+  const models = await modelSetOf({ ...context, config }, target, entries, 'production');
   const table = await warehouse.load(servingFeatures);
-  const filter = { location_id: location.id, feature_version: models.featureVersion, base_hour: untilNow() };
+  const filter = { ...keyOf(target), feature_version: models.featureVersion, base_hour: untilNow() };
   const columns = narrowed(servingFeatures, ['schema_hash', 'data_kind']);
   const [latest] = table ? await selectNewest(await embedded(), table, columns, filter) : [];
   if (!latest) {
     throw new AisError(
-      `There are no serving features of version ${models.featureVersion} for ${location.id}; run "ais build --feature-version ${models.featureVersion}" first.`,
+      `There are no serving features of version ${models.featureVersion} for ${target.id}; run "ais build --feature-version ${models.featureVersion}" first.`,
     );
   }
   checkSchemaHash(models, latest.schema_hash);
-  checkTarget(models, latest.data_kind, await warehouse.read(modelRuns, { location_id: location.id }));
+  checkDataKind(models, latest.data_kind, await warehouse.read(modelRuns, keyOf(target)));
 }

@@ -8,7 +8,7 @@ import { usableCores } from '../../../../support/container.ts';
 import { AisError } from '../../../../support/errors.ts';
 import { count } from '../../../../support/text.ts';
 import { HOUR_MS } from '../../../../support/time.ts';
-import { CURVE_HOURS, HORIZONS, LONGEST_HORIZON } from '../../../../tables/horizons.ts';
+import { CURVE_HOURS, HORIZONS } from '../../../../tables/horizons.ts';
 import { coreSet, type FeatureSet } from '../../features/feature-sets.ts';
 import { type Dataset, rowsOf } from '../inputs/dataset.ts';
 import { curveInputs } from '../inputs/definitions.ts';
@@ -110,7 +110,6 @@ export async function trainModel(
   const features = names.inputs.filter((name) => dataset.features.has(name));
   const model: CurveModel = {
     onnx,
-    horizon_hour: LONGEST_HORIZON,
     ...names,
     trained_until: new Date(Math.min(lastHour, (times.at(-1) as number) + CURVE_HOURS) * HOUR_MS).toISOString(),
     sources: reliedOnSources(names.inputs, named),

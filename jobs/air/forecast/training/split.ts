@@ -1,5 +1,5 @@
 // The training dataset's hours, each with its split.
-import type { Location } from '../../../../config/location.ts';
+
 import { AisError } from '../../../../support/errors.ts';
 import type { TimeRange } from '../../../../support/time.ts';
 import { masterFeatures, trainingDataset } from '../../../../tables/features.ts';
@@ -9,39 +9,40 @@ import { loadInputs, loadProgress } from '../../../framework/table-job/progress.
 import { resultSql } from '../../../framework/table-job/statement.ts';
 import type { ChosenFeatures } from '../../features/feature-sets.ts';
 import { cutsSql, type Split, trainingDatasetJob } from '../../features/training-dataset.job.ts';
+import { keyOf, type Target } from '../../target.ts';
 import { type Column, columnsOf, type Dataset, datasetFrom } from '../inputs/dataset.ts';
 
 export async function loadTrainingDataset(
   context: Context,
-  location: Location,
+  target: Target,
   features: ChosenFeatures,
 ): Promise<Dataset & { splits: readonly Split[] }> {
   const { dataset_version: version } = context.config.features;
-  const filter = { location_id: location.id, dataset_version: version, feature_set_name: features.name };
-  const { sample } = await loadProgress(trainingDatasetJob.declaration, context, location.id);
+  const filter = { ...keyOf(target), dataset_version: version, feature_set_name: features.name };
+  const { sample } = await loadProgress(trainingDatasetJob.declaration, context, target.location.id);
   const column = sample
-    ? await resplit(context, location, sample)
+    ? await resplit(context, target, sample)
     : await columnsOf(context, trainingDataset, filter, ['schema_hash', 'split', ...features.features]);
   const hashes = column('schema_hash');
-  const which = `dataset ${version} of feature set ${features.name} for ${location.id}`;
+  const which = `dataset ${version} of feature set ${features.name} for ${target.id}`;
   if (hashes.length === 0) throw new AisError(`There are no rows in ${which}; run "ais import" and "ais build" first.`);
   if (hashes.some((hash) => hash !== features.schemaHash)) {
     throw new AisError(`The rows of ${which} were built with other feature definitions; run "ais build" first.`);
   }
   return {
-    ...(await datasetFrom(context, location, features, column('hour') as Date[], column)),
+    ...(await datasetFrom(context, target, features, column('hour') as Date[], column)),
     splits: column('split') as Split[],
   };
 }
 
 /** The dataset that its job would make from these hours alone. */
-async function resplit(context: Context, location: Location, hour: TimeRange): Promise<Column> {
+async function resplit(context: Context, target: Target, hour: TimeRange): Promise<Column> {
   const { warehouse, config, log } = context;
   const [master, engine] = await Promise.all([warehouse.load(masterFeatures), context.embedded()]);
   if (!master) return () => [];
   const message = `Training on the dates that ${trainingDatasetJob.name} was given; "ais build" goes back to all of them.`;
   log.info('dataset_range', message, { min_time: hour.from ?? null, max_time: hour.to ?? null });
-  const hours = await engine.scan(master, { location_id: location.id, hour });
+  const hours = await engine.scan(master, { ...keyOf(target), hour });
   const inputs = { master: hours, cuts: cutsSql(hours) };
   const rows = resultSql(trainingDatasetJob.declaration, config, inputs, {}, { id: '', at: new Date() });
   return engine.columns(`FROM (${rows}) ORDER BY hour`);

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { maxBy } from 'es-toolkit/array/maxBy';
 import { absoluteUri } from '../../../../config/load.ts';
-import { alertLevelOf, type Location } from '../../../../config/location.ts';
 import type { Row } from '../../../../lakehouse/table-definition.ts';
 import { readTable } from '../../../../lakehouse/warehouse.ts';
 import { writeRows } from '../../../../lakehouse/write-rows.ts';
@@ -16,6 +15,7 @@ import { logRunSummary } from '../../../framework/contract/run-summary.ts';
 import { saveModel } from '../../../framework/models/artifacts.ts';
 import { shareOut } from '../../../framework/workers/share-out.ts';
 import { chosenFeatures } from '../../features/feature-sets.ts';
+import { cityPm25, keyOf, type Target } from '../../target.ts';
 import type { trainFlags } from '../flags.ts';
 import type { Dataset } from '../inputs/dataset.ts';
 import { CURVE_FORMAT, type CurveModel } from '../model/model.ts';
@@ -29,7 +29,7 @@ type TrainFlags = FlagValues<typeof trainFlags>;
 
 export async function trainAll(context: Context, flags: TrainFlags): Promise<void> {
   const chosen = chosenLocations(context.config, flags);
-  const inputs = ownLocations(chosen, flags).map((location) => ({ location, flags }));
+  const inputs = ownLocations(chosen, flags).map((location) => ({ target: cityPm25(location), flags }));
   // The locations share the dataset's files, so one run for all rewrites them once.
   if (chosen.length > 1 && !flags.dryRun) await catchUpDataset(context, undefined, false);
   const failures = new Failures('location_id', chosen.length === 1);
@@ -40,20 +40,20 @@ export async function trainAll(context: Context, flags: TrainFlags): Promise<voi
 
 export function trainOne(
   context: Context,
-  { location, flags }: { readonly location: Location; readonly flags: TrainFlags },
+  { target, flags }: { readonly target: Target; readonly flags: TrainFlags },
   failures: Failures,
 ): Promise<void> {
-  return failures.attempt(context, location.id, (own) => train(own, location, flags));
+  return failures.attempt(context, target.location.id, (own) => train(own, target, flags));
 }
 
 type Run = Omit<Row<typeof modelRuns>, 'created_at'>;
 
-export async function train(context: Context, location: Location, flags: FlagValues<typeof trainFlags>): Promise<void> {
+async function train(context: Context, target: Target, flags: TrainFlags): Promise<void> {
   const { config, log, warehouse } = context;
   const features = chosenFeatures(config);
-  await catchUpDataset(context, location.id, flags.dryRun);
-  log.progress(`Training for ${location.name}`);
-  const dataset = await loadTrainingDataset(context, location, forCurves(features));
+  await catchUpDataset(context, target.location.id, flags.dryRun);
+  log.progress(`Training for ${target.location.name}`);
+  const dataset = await loadTrainingDataset(context, target, forCurves(features));
   const { hours, splits } = dataset;
   // The last hours have no outcome yet, so the dataset leaves them out.
   checkHistory(dataset, addHours(hours.at(-1) as Date, LONGEST_HORIZON));
@@ -61,35 +61,31 @@ export async function train(context: Context, location: Location, flags: FlagVal
   const trained = await trainModel(config, features, dataset, hours[firstTestRow] ?? (hours.at(-1) as Date));
   const { model, importance } = trained;
   const outputDir = flags.outputDir && absoluteUri(flags.outputDir);
-  const id = runId(location, dataset, model, [
+  const id = runId(target, dataset, model, [
     features.schemaHash,
     features.version,
     config.features.dataset_version,
     outputDir,
   ]);
-  const scoresAt = await scoring(trained, dataset, firstTestRow, alertLevelOf(location));
+  const scoresAt = await scoring(trained, dataset, firstTestRow, target.alertLevel);
 
-  // Each horizon has the whole model, so that it can be promoted or rolled back alone.
+  const key = { ...keyOf(target), feature_version: features.version, model_version: id };
+  const folder = artifactFolder(config, key, outputDir);
+  const scores = HORIZONS.map((horizon) => ({ horizon, ...scoresAt(horizon) }));
+  const checksum = flags.dryRun ? '' : await saveModel(warehouse.storage, folder, model, importance, CURVE_FORMAT);
+
+  // The model has a row for each horizon, so that one can be promoted or rolled back alone.
   const runs: Run[] = [];
-  for (const horizon of HORIZONS) {
-    const { columns, metrics } = scoresAt(horizon);
-    const key = {
-      location_id: location.id,
-      feature_version: features.version,
-      model_version: id,
-      horizon_hour: horizon,
-    };
-    const folder = artifactFolder(config, key, outputDir);
+  for (const { horizon, columns, metrics } of scores) {
     const run: Run = {
       ...key,
       ...columns,
+      horizon_hour: horizon,
       model_run_id: id,
       model_type: config.model.type,
       model_path: `${folder}/model.onnx`,
       artifact_uri: folder,
-      artifact_sha256: flags.dryRun
-        ? ''
-        : await saveModel(warehouse.storage, folder, { ...model, horizon_hour: horizon }, importance, CURVE_FORMAT),
+      artifact_sha256: checksum,
       feature_set_name: features.name,
       training_dataset_version: config.features.dataset_version,
       feature_schema_hash: features.schemaHash,
@@ -104,25 +100,23 @@ export async function train(context: Context, location: Location, flags: FlagVal
       fields: { horizon, ...run, ...metrics },
     });
   }
-  if (!flags.dryRun) await record(context, location, runs);
+  if (!flags.dryRun) await record(context, target, runs);
   context.print(describeRun(runs));
 }
 
 /** Made from what the run read and produced, so that training again on the same data records nothing new. */
-function runId(location: Location, dataset: Dataset, { onnx }: CurveModel, labels: readonly unknown[]): string {
+function runId(target: Target, dataset: Dataset, { onnx }: CurveModel, labels: readonly unknown[]): string {
   const lastHour = dataset.hours.at(-1)?.toISOString() ?? '';
   const hash = createHash('sha256').update(JSON.stringify([labels, lastHour, dataset.dataKind]));
   const { city, weather, air } = dataset.series;
   for (const values of [onnx, city.values, ...weather.values, ...air.values, ...dataset.features.values()])
     hash.update(values);
-  return `${location.id}-${lastHour.slice(0, 10).replaceAll('-', '')}-${hash.digest('hex').slice(0, 10)}`;
+  return `${target.id}-${lastHour.slice(0, 10).replaceAll('-', '')}-${hash.digest('hex').slice(0, 10)}`;
 }
 
-async function record({ warehouse, embedded }: Context, location: Location, runs: readonly Run[]): Promise<void> {
+async function record({ warehouse, embedded }: Context, target: Target, runs: readonly Run[]): Promise<void> {
   await writeRows({ warehouse, engine: await embedded() }, modelRuns, async (table) => {
-    const latest = maxBy(await readTable(table, modelRuns, { location_id: location.id }), (run) =>
-      Number(run.created_at),
-    );
+    const latest = maxBy(await readTable(table, modelRuns, keyOf(target)), (run) => Number(run.created_at));
     // An older run that is trained again becomes the latest; the latest itself stays as it is.
     const createdAt = latest && latest.model_run_id === runs[0]?.model_run_id ? latest.created_at : new Date();
     return runs.map((run) => ({ ...run, created_at: createdAt }));
