@@ -72,6 +72,12 @@ it('a model needs three weeks, and is trained again as its history grows', async
   await chosenByHand.alter(modelRegistry, () => ({ promoted_by: 'operator' }));
   expect(await cycleAfter(90, chosenByHand)).toMatchObject({ trained: expect.any(String), served: young.trained });
 
+  await chosenByHand.run('training-dataset-gold', '--start-date', '2024-03-05');
+  await chosenByHand.run('train');
+  expect((await chosenByHand.run('predict', '--auto-promote')).logs.map(({ event }) => event)).not.toContain(
+    'model_trained',
+  );
+
   const grown = await cycleAfter(90);
   expect([grown.served, grown.trained === young.trained]).toEqual([grown.trained, false]);
   expect(await cycleAfter(90)).toMatchObject({ trained: undefined, served: grown.trained });

@@ -92,6 +92,15 @@ describe('one monitor, and no model yet', () => {
     expect([latest.doubted_reading, await page()]).toEqual([undefined, expect.stringContaining('No warning')]);
   });
 
+  it('a forecast is withdrawn when the reading that it started from is flagged afterwards', async () => {
+    const site = new Site();
+    await reportOf(site, [...calm, ...lone(1, [1700, 2000])]);
+    expect((await servedAfter(site, 2)).latest.pm25_now).toBe(2000);
+    const { latest, hourly } = await servedAfter(site.copy({ locations: [{ ...hanoi, max_pm25: 1500 }] }), 2.1);
+    expect([latest.base_hour, hourly.base_hour, hourly.hours.length]).toEqual([isoAt(0), isoAt(0), 72]);
+    expect(latest.doubted_reading).toMatchObject({ pm25: 2000 });
+  });
+
   it.each(['trailing_mean', 'cams'])('the baseline %s starts from the latest reading', async (baseline) => {
     const site = new Site();
     const random = seededRandom(2);
@@ -161,8 +170,8 @@ describe('eight stations in clean air, with a model', () => {
 
   it('the city does not jump when only its dirtiest stations have reported', async () => {
     const site = trained.copy();
-    await reportOf(site, hourOf(0, 7, 2));
-    expect((await servedAfter(site, 0)).latest.pm25_now).toBeCloseTo(7, 0);
+    await reportOf(site, [...hourOf(-1, 7), ...hourOf(0, 7, 2)]);
+    expect((await servedAfter(site, 0)).latest.pm25_now).toBeCloseTo(7, 1);
     expect((await site.rows(citySilver)).at(-1)).toMatchObject({ is_estimated: true, station_count: 2 });
     await reportOf(site, hourOf(0, 7));
     await site.run('build', '--up-to', 'city-silver');
@@ -174,7 +183,7 @@ describe('eight stations in clean air, with a model', () => {
 
   it('nor does a local peak warn the city while six stations are late', async () => {
     const site = trained.copy();
-    await reportOf(site, [[0, 'a', 234], hourOf(0, 7)[1]]);
+    await reportOf(site, [...hourOf(-1, 7), [0, 'a', 234], hourOf(0, 7)[1]]);
     const { latest, hourly } = await servedAfter(site, 0);
     expect(latest).toMatchObject({
       base_hour: isoAt(0),
@@ -184,13 +193,23 @@ describe('eight stations in clean air, with a model', () => {
     expect(hourly.hours.filter(({ alert }) => alert)).toEqual([]);
   });
 
-  it('a station that keeps disagreeing is no longer a doubt', async () => {
+  it('a station that stays high is doubted for as long as it varies, and not once it is stuck', async () => {
     const site = trained.copy();
-    const faulty = (hour) => [[hour, 'a', 300 + hour], ...hourOf(hour, 7 + hour / 10).slice(2)];
-    await reportOf(site, faulty(0));
-    expect((await servedAfter(site, 0)).latest.doubted_reading).toMatchObject({ pm25: 300 });
-    await reportOf(site, [1, 2, 3, 4, 5].flatMap(faulty));
-    expect(await (await servedAfter(site, 5)).page()).toContain('No warning');
+    const hours = (first, pm25At) =>
+      Array.from({ length: 8 }, (_, later) => first + later).flatMap((hour) => [
+        [hour, 'a', pm25At(hour)],
+        ...hourOf(hour, 7 + hour / 10).slice(2),
+      ]);
+    await reportOf(
+      site,
+      hours(0, (hour) => 300 + 10 * hour),
+    );
+    expect((await servedAfter(site, 7)).latest.doubted_reading).toMatchObject({ pm25: 370 });
+    await reportOf(
+      site,
+      hours(8, () => 500),
+    );
+    expect(await (await servedAfter(site, 15)).page()).toContain('No warning');
   });
 
   it('the history gives what happened as late stations have corrected it, days later too', async () => {
@@ -205,7 +224,7 @@ describe('eight stations in clean air, with a model', () => {
       [6, 'a', 120],
       [6, 'b', 130],
     ]);
-    expect((await servedAfter(site, 6)).latest.pm25_now).toBeGreaterThan(60);
+    expect((await servedAfter(site, 6)).latest.pm25_now).toBeGreaterThan(40);
     await reportOf(site, [...[...'cdefgh'].map((id) => [6, id, 9]), ...hourOf(120, 7)]);
     const { forecasts } = await (await servedAfter(site, 120)).forecast('history?hours=192');
     const at = (hour) => forecasts.find(({ base_hour }) => base_hour === isoAt(hour));

@@ -6,8 +6,8 @@ import { overLast } from '../../framework/table-job/hours.ts';
 export const OFFSET = 5;
 export const MIN_COVERAGE_PCT = 50;
 /** A reading follows the one before it across a gap of up to this many hours. */
-export const FOLLOWS_HOURS = 3;
-/** Noise takes a reading below zero only if the air was this clean in the last hours. Elsewhere -1 is a code for "missing". */
+export const FOLLOWS_HOURS = 6;
+/** Noise takes a reading below zero only if the air was last this clean. Elsewhere -1 is a code for "missing". */
 const CLEAN_PM25 = 10;
 /**
  * Equal values for `hours` are a stuck sensor. A working one can rest at its floor for `hoursAtFloor`, and for longer if that
@@ -23,10 +23,12 @@ const DISAGREEMENT = { stations: 3, factor: 3, apart: 2.5, grossFactor: 20 };
  * A leap is a reading of `from` or more that is `factor` times the lowest of the last hours, or any of `alwaysFrom` or more.
  * The window outlasts `STUCK.hours`, so that a sensor which stays at the top of its range is flagged throughout.
  */
-const LEAP = { hours: STUCK.hours + 1, from: 500, factor: 10, alwaysFrom: 950, step: 6, sharedWithin: 3 };
+const LEAP = { hours: STUCK.hours + 1, from: 500, factor: 10, alwaysFrom: 950, sharedWithin: 3 };
+/** From one reading to the next, air changes by at least this share, and rises by at most this factor. */
+const STEP = { least: 0.002, most: 4 };
 /** Many sensors report a value in this range when they fail. */
 const CEILING = { from: 985, to: 1000 };
-/** How long the last well-covered hour speaks for stations that are late: beside another that reports, and against one alone. */
+/** A station counts as late for `hours`, and then as gone. One that reports alone is doubted for `hoursAlone` after its leap. */
 export const LATE = { hours: 24, hoursAlone: 3 };
 /** A sensor that keeps disagreeing is wrong in between too. */
 export const ERRATIC = { hours: 72, disagreements: 6 };
@@ -44,13 +46,23 @@ const unchanged = (hours: number): string =>
 const changes = (condition: string): string =>
   `count(CASE WHEN value <> previous AND ${condition} THEN 1 END) ${recent(STUCK.usualHours)}`;
 
+const latest = (condition: string, hours: number): string =>
+  `max_by(value, CASE WHEN ${condition} THEN epoch_hour END) ${recent(hours)}`;
+const isCeiling = (value: string): string => `${value} BETWEEN ${CEILING.from} AND ${CEILING.to}`;
+
 export const recentLowest = `min(CASE WHEN value >= 0 THEN value END) ${recent(LEAP.hours)}`;
 
-/** The highest reading of the last hours that moved on from the one before it, as air does and a ceiling does not. */
-export const recentHighest = `max(CASE WHEN value <> previous AND previous NOT BETWEEN ${CEILING.from} AND ${CEILING.to}
-  AND NOT ${exceeds('value', LEAP.step, 'previous')} THEN value END) ${recent(LEAP.hours)}`;
+/** The latest reading that moved on from the one before it, as air does and a ceiling does not. */
+export const lastMoved = latest(
+  `abs(value - previous) > ${STEP.least} * value AND NOT ${exceeds('value', STEP.most, 'previous')}
+    AND NOT (${isCeiling('value')} OR ${isCeiling('previous')})`,
+  LEAP.hours,
+);
 
-export const isCode = `value < 0 AND ${recentLowest} > ${CLEAN_PM25}`;
+export const isCode = `value < 0 AND coalesce(${recentLowest}, ${latest('value >= 0', STUCK.usualHours)}) > ${CLEAN_PM25}`;
+
+/** The station's own extremes, from before it left the others behind. */
+export const ownRange = `min(value) ${recent(LATE.hoursAlone + 1)} AS own_lowest, max(value) ${recent(LATE.hoursAlone + 1)} AS own_highest`;
 
 export const isStuck = `(value NOT BETWEEN 0 AND ${STUCK.floor} AND ${unchanged(STUCK.hours)})
   OR (${unchanged(STUCK.hoursAtFloor)} AND ${changes(`previous <= ${STUCK.floor}`)} <= ${STUCK.usualShare} * ${changes('TRUE')})`;
@@ -64,7 +76,7 @@ export const disagrees = `stations >= ${DISAGREEMENT.stations} AND (
 
 /** A leap that neither the station's own last hours nor another station bears out. */
 export const isSpike = `(value >= ${LEAP.alwaysFrom} OR (value >= ${LEAP.from} AND ${exceeds('value', LEAP.factor, 'recent_lowest')}))
-  AND coalesce(${exceeds('value', LEAP.step, 'recent_highest')}, TRUE)
+  AND coalesce(${exceeds('value', STEP.most, 'last_moved')}, TRUE)
   AND coalesce(${exceeds('value', LEAP.sharedWithin, 'second_highest')}, TRUE)`;
 
 /** Enough stations report to judge one of them, and over half of those that lately did. */
@@ -72,6 +84,6 @@ export const isWellCovered = `stations >= ${DISAGREEMENT.stations}
   AND 2 * stations > max(stations) ${overLast(LATE.hours, 'location_id, data_kind')}`;
 
 /** While most stations are late, one that has left the last well-covered hour far behind, and that no other follows. */
-export const isUnconfirmed = `covered_hour < epoch_hour AND (stations > 1 OR covered_hour >= epoch_hour - ${LATE.hoursAlone}) AND (
-  (${exceeds('value', factor, 'covered_usual')} AND coalesce(${exceeds('value', apart, 'second_highest')}, TRUE))
-  OR (${exceeds('covered_usual', factor, 'value')} AND coalesce(${exceeds('second_lowest', apart, 'value')}, TRUE)))`;
+export const isUnconfirmed = `covered_hour < epoch_hour AND (
+  (${exceeds('value', factor, 'covered_usual')} AND ${exceeds('value', apart, 'coalesce(second_highest, own_lowest)')})
+  OR (${exceeds('covered_usual', factor, 'value')} AND ${exceeds('coalesce(second_lowest, own_highest)', apart, 'value')}))`;

@@ -39,7 +39,8 @@ export const stationSilverJob = defineTableJob({
         count(*) OVER (PARTITION BY location_id, station_id, hour) AS copies
       FROM readings WHERE parameter = 'pm25'
     ), paired AS (
-      SELECT *, CASE WHEN ${before('epoch_hour')} >= epoch_hour - ${FOLLOWS_HOURS} THEN ${before('value')} END AS previous
+      SELECT *, CASE WHEN ${before('epoch_hour')} >= epoch_hour - ${FOLLOWS_HOURS} AND ${before('value')} <= ${upperLimit(locations)}
+        THEN ${before('value')} END AS previous
       FROM numbered WHERE newness = 1
     ), alone AS (
       SELECT *, CASE${locations.map(whenExcluded).join('')}
@@ -47,7 +48,7 @@ export const stationSilverJob = defineTableJob({
           WHEN coverage_pct < ${rules.MIN_COVERAGE_PCT} THEN 'low_coverage'
           WHEN ${rules.isStuck} THEN 'stuck'
         END AS fault,
-        ${rules.recentLowest} AS recent_lowest, ${rules.recentHighest} AS recent_highest
+        ${rules.recentLowest} AS recent_lowest, ${rules.lastMoved} AS last_moved, ${rules.ownRange}
       FROM paired
     ), ranked AS (
       SELECT location_id, epoch_hour, data_kind, value,

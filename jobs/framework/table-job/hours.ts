@@ -17,11 +17,6 @@ export function overLast(hours: number, series?: string): string {
   return overHours(1 - hours, 0, series);
 }
 
-/** The `hours` hours before the row's own. */
-export function overBefore(hours: number, series?: string): string {
-  return overHours(-hours, -1, series);
-}
-
 /** The value exactly `hours` later, or earlier when negative. */
 export function shifted(value: string, hours: number): string {
   if (hours > 0) return `max(${value}) ${overHours(hours, hours)}`;

@@ -28,6 +28,26 @@ const CASES = {
     readings: [[21], [19], ...Array(9).fill([2000]), [20], ...Array(9).fill([500])],
     flagged: [...Array(9).fill(2000), ...Array(9).fill(500)],
   },
+  'a ceiling is not borne out by a dirty hour earlier on, nor by a doubted reading': {
+    readings: [[90], [170], [60], [40], [985], [985], [15], [999], [500], [999], [999]],
+    flagged: [985, 985, 999, 500, 999, 999],
+  },
+  'nor is a fault by its last digit, or by a reading out of range': {
+    readings: [[14], [15], [6553.5], [6553.4], [15], [9999], [5000]],
+    flagged: [6553.5, 6553.4, 9999, 5000],
+  },
+  'smoke that rises into the ceiling is kept': {
+    readings: [[200], [560], [720], [985], [985], [985]],
+    flagged: [],
+  },
+  'so is smoke that is read every four hours': {
+    readings: [300, 700, 1100, 1300, 1500].flatMap((value) => [[value], [], [], []]),
+    flagged: [],
+  },
+  'a code is one after an outage too': {
+    readings: [[160], [165], ...Array(9).fill([]), [-1], [-1]],
+    flagged: [-1, -1],
+  },
   'a second leap does not bear out the first': {
     readings: [[20], [48], [760], [4990]],
     flagged: [760, 4990],
@@ -56,8 +76,8 @@ const CASES = {
     ],
     flagged: [],
   },
-  'nor does the only one left, after three hours': {
-    readings: [[6, 7, 5], [200], [230], [210], [240]],
+  'nor does the only one left, three hours after its leap': {
+    readings: [[6, 7, 5], [7], [6], [8], [6], [200], [230], [210], [240]],
     flagged: [200, 230, 210],
   },
   'a reading below zero is noise in clean air, and a code in dirty air': {

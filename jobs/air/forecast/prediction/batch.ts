@@ -1,6 +1,6 @@
 import { AisError } from '../../../../support/errors.ts';
 import { count } from '../../../../support/text.ts';
-import { describeAge, isoSeconds, minutesSince } from '../../../../support/time.ts';
+import { addHours, describeAge, isoSeconds, minutesSince } from '../../../../support/time.ts';
 import { CURVE_HOURS, perHorizon } from '../../../../tables/horizons.ts';
 import { modelRuns } from '../../../../tables/models.ts';
 import type { Baseline } from '../../../../tables/predictions.ts';
@@ -9,16 +9,17 @@ import type { Context } from '../../../framework/contract/context.ts';
 import type { Failures } from '../../../framework/contract/each-location.ts';
 import { logRunSummary } from '../../../framework/contract/run-summary.ts';
 import { chosenFeatures } from '../../features/feature-sets.ts';
-import { keyOf, type Target } from '../../target.ts';
+import { isRowOf, keyOf, type Target } from '../../target.ts';
 import type { PredictFlags } from '../flags.ts';
 import { datasetFrom } from '../inputs/dataset.ts';
+import { hourOf, valueAt } from '../inputs/series.ts';
 import { BASELINE_TITLES } from '../model/evaluate.ts';
 import { checkDataKind, loadModelSet, type Run } from '../model/stored.ts';
 import { type CurrentCurve, currentCurveOf, storeCurrentCurves } from './current-curve.ts';
 import { featureRowsOf, withRecentRows } from './features.ts';
 import { forecastWithModels, forecastWithoutModel } from './forecasts.ts';
 import { describeForecast } from './report.ts';
-import { type Features, type Point, type Prediction, pointsOf, predictionRows } from './rows.ts';
+import { type Features, type IsWithdrawn, type Point, type Prediction, pointsOf, predictionRows } from './rows.ts';
 import { storePoints, storePredictions } from './store.ts';
 
 export interface PlannedForecast {
@@ -37,6 +38,7 @@ interface Outcome extends PlannedForecast {
   readonly current: CurrentCurve;
   readonly runs: readonly Run[];
   readonly tooOld: AisError | undefined;
+  readonly isWithdrawn: IsWithdrawn;
 }
 
 /** Forecasts for each target, and stores them all in one commit a table. */
@@ -45,6 +47,7 @@ export async function predictBatch(
   { planned, flags }: { readonly planned: readonly PlannedForecast[]; readonly flags: PredictFlags },
   failures: Failures,
 ): Promise<void> {
+  const started = new Date();
   const outcomes: Outcome[] = [];
   const ids = planned.map(({ target }) => target.location.id);
   await withRecentRows(context, ids, async () => {
@@ -55,7 +58,8 @@ export async function predictBatch(
     }
   });
   const isBackfill = !!(flags.baseHour ?? chosenRange(flags));
-  const changed = flags.dryRun || outcomes.length === 0 ? undefined : await store(context, outcomes, isBackfill);
+  const changed =
+    flags.dryRun || outcomes.length === 0 ? undefined : await store(context, outcomes, isBackfill, started);
   for (const outcome of outcomes) {
     const { target, tooOld } = outcome;
     await failures.attempt(context, target.location.id, async (own) => {
@@ -90,7 +94,13 @@ async function forecast(
   const latest = rows.at(-1) as Prediction;
   const curves = rows.map((row, index) => pointsOf(row, inference.forecasts, index, alertLevel));
   const current = await currentCurveOf(context, latest, curves.at(-1) ?? [], dataset.series, inference.drivers);
-  return { target, hasModel, rows, latest, curves, current, runs, tooOld };
+  // The series reaches as far as the curve.
+  const isWithdrawn: IsWithdrawn = (row) =>
+    isRowOf(target, row) &&
+    row.base_hour > lastHour &&
+    row.base_hour <= addHours(lastHour, CURVE_HOURS) &&
+    Number.isNaN(valueAt(dataset.series.city, hourOf(row.base_hour)));
+  return { target, hasModel, rows, latest, curves, current, runs, tooOld, isWithdrawn };
 }
 
 /** Returns how many rows changed for each location. */
@@ -98,18 +108,25 @@ async function store(
   context: Context,
   outcomes: readonly Outcome[],
   isBackfill: boolean,
+  started: Date,
 ): Promise<ReadonlyMap<string, number>> {
+  // A forecast that another run has made meanwhile may know of hours that this one does not.
+  const isWithdrawn: IsWithdrawn = (row) =>
+    !isBackfill &&
+    row.created_at < started &&
+    outcomes.some((each) => each.latest.model_status === 'production' && each.isWithdrawn(row));
   const { changed, isServed } = await storePredictions(
     context,
     outcomes.flatMap(({ rows }) => rows),
     isBackfill,
+    isWithdrawn,
   );
   const served = outcomes.flatMap(({ rows, curves }) =>
     curves.filter((_, index) => isServed(rows[index] as Prediction)),
   );
   await storePoints(context, served.flat());
   const candidates = outcomes.filter(({ latest }) => isServed(latest)).map(({ current }) => current);
-  await storeCurrentCurves(context, candidates);
+  await storeCurrentCurves(context, candidates, isWithdrawn);
   return changed;
 }
 

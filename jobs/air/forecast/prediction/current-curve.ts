@@ -10,7 +10,7 @@ import { trajectories } from '../../../../tables/origin.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { queryTable } from '../../../framework/contract/query-table.ts';
 import { hourOf, type InputSeries, valueAt } from '../inputs/series.ts';
-import type { Point, Prediction } from './rows.ts';
+import type { IsWithdrawn, Point, Prediction } from './rows.ts';
 
 /** A curve with the hours before it, as the API serves it. */
 export interface CurrentCurve extends Pick<Prediction, 'location_id' | 'base_hour'> {
@@ -41,7 +41,11 @@ export async function currentCurveOf(
 }
 
 /** Makes each its location's current curve, unless that is from a later hour. */
-export async function storeCurrentCurves(context: Context, curves: readonly CurrentCurve[]): Promise<void> {
+export async function storeCurrentCurves(
+  context: Context,
+  curves: readonly CurrentCurve[],
+  isWithdrawn: IsWithdrawn,
+): Promise<void> {
   if (curves.length === 0) return;
   const scope = { location_id: curves.map(({ location_id }) => location_id) };
   const engine = await context.embedded();
@@ -50,7 +54,9 @@ export async function storeCurrentCurves(context: Context, curves: readonly Curr
     const stored = groupBy(all, ({ location_id }) => location_id);
     return curves.flatMap(({ location_id, base_hour, rows }) => {
       const own = stored.get(location_id) ?? [];
-      return own.some((row) => row.base_hour > base_hour && row.base_hour <= untilNow().to) ? own : rows;
+      return own.some((row) => row.base_hour > base_hour && row.base_hour <= untilNow().to && !isWithdrawn(row))
+        ? own
+        : rows;
     });
   };
   await writeRows({ warehouse: context.warehouse, engine }, currentCurves, rows, { mode: 'replace', scope });

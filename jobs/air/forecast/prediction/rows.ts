@@ -35,6 +35,9 @@ export type Features = Row<typeof reportedFeatures>;
 export type Prediction = Row<typeof predictions>;
 export type Point = Row<typeof hourlyPredictions>;
 
+/** Whether a stored forecast started from a value that has since been flagged or removed. */
+export type IsWithdrawn = (stored: Pick<Prediction, 'location_id' | 'base_hour' | 'created_at'>) => boolean;
+
 export interface DoubtedReading {
   readonly hour: Date;
   readonly pm25: number;

@@ -10,7 +10,7 @@ import { hourlyPredictions } from '../../../../tables/curves.ts';
 import { HORIZONS } from '../../../../tables/horizons.ts';
 import { predictions } from '../../../../tables/predictions.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import type { Point, Prediction } from './rows.ts';
+import type { IsWithdrawn, Point, Prediction } from './rows.ts';
 
 const wasServed = (row: Prediction): boolean => row.model_status === 'production' || row.served === true;
 /** Made before the first of its outcomes was known. */
@@ -31,17 +31,20 @@ export async function storePredictions(
   { warehouse, embedded, log }: Context,
   rows: readonly Prediction[],
   isBackfill: boolean,
+  isWithdrawn: IsWithdrawn,
 ): Promise<{ changed: Map<string, number>; isServed: (row: Prediction) => boolean }> {
+  const { from, to } = span(rows.map(({ base_hour }) => ({ from: base_hour, to: base_hour }))) ?? {};
   const filter = {
     location_id: uniq(rows.map(({ location_id }) => location_id)),
-    base_hour: span(rows.map(({ base_hour }) => ({ from: base_hour, to: base_hour }))) ?? {},
+    base_hour: { from, to: isBackfill ? to : undefined },
   };
   const engine = await embedded();
   let keptHours = 0;
   let written = new Map<string, Prediction[]>();
   let changed = new Map<string, number>();
   await writeRows({ warehouse, engine }, predictions, async (table) => {
-    const byHour = groupBy(await selectRows(engine, table, predictions, filter), hourKey);
+    const all = await selectRows(engine, table, predictions, filter);
+    const byHour = groupBy(all, hourKey);
     keptHours = 0;
     const changes = rows.flatMap((row) => {
       const stored = byHour.get(hourKey(row)) ?? [];
@@ -53,7 +56,8 @@ export async function storePredictions(
     written = groupBy(changes, hourKey);
     const differing = changes.filter((row) => !isUnchanged(row, byHour.get(hourKey(row)) ?? []));
     changed = new Map(Object.entries(countBy(differing, ({ location_id }) => location_id)));
-    return changes;
+    const withdrawn = all.filter((row) => row.model_status === 'production' && isWithdrawn(row));
+    return [...changes, ...withdrawn.map((row) => ({ ...row, model_status: 'superseded', served: true }))];
   });
   if (keptHours > 0) {
     const message = `The forecast that was served at the time stays in production for ${count(keptHours, 'base hour')}.`;

@@ -10,7 +10,9 @@ import { modelRegistry, modelRuns } from '../../../../tables/models.ts';
 import type { Step } from '../../../../tables/run-records.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { runCommand } from '../../../framework/contract/job.ts';
+import { loadProgress } from '../../../framework/table-job/progress.ts';
 import { chosenFeatures } from '../../features/feature-sets.ts';
+import { trainingDatasetJob } from '../../features/training-dataset.job.ts';
 import { keyOf, type Target } from '../../target.ts';
 import { dataKindChange, type Entry, type Run } from '../model/stored.ts';
 import { trainJob } from '../training/train.job.ts';
@@ -63,7 +65,9 @@ export async function retrain(outer: Context, target: Target): Promise<boolean> 
   const { warehouse, config, log } = context;
   const entries = await warehouse.read(modelRegistry, keyOf(target));
   const production = entries.filter(({ status }) => status === 'production');
-  if (production.length === 0) return false;
+  // A dataset that was given a range by hand would only give the same model again.
+  const { sample } = await loadProgress(trainingDatasetJob.declaration, context, target.location.id);
+  if (production.length === 0 || sample) return false;
   log.info(
     'model_outgrown',
     `The history of ${target.id} has grown by half since its last model, so another is trained.`,

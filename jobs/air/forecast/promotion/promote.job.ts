@@ -1,8 +1,6 @@
 import { UsageError } from '../../../../support/errors.ts';
 import { modelRegistry, modelRuns } from '../../../../tables/models.ts';
-import { forEachLocation } from '../../../framework/contract/each-location.ts';
 import { defineJob } from '../../../framework/contract/job.ts';
-import { cityPm25 } from '../../target.ts';
 import { promoteFlags, registryFlags } from '../flags.ts';
 
 export const promoteJob = defineJob({
@@ -23,8 +21,7 @@ export const promoteJob = defineJob({
     if (flags.latest === (flags.modelRunId !== undefined)) {
       throw new UsageError('Say which run to promote, with either --model-run-id ID or --latest.');
     }
-    const { promote } = await import('./promote.ts');
-    await forEachLocation(context, flags, (own, location) => promote(own, cityPm25(location), flags));
+    await (await import('./promote.ts')).promoteAll(context, flags);
   },
 });
 
@@ -35,8 +32,5 @@ export const rollbackJob = defineJob({
   reads: [],
   writes: [modelRegistry],
   runtime: 'ml',
-  async run(context, flags) {
-    const { rollBack } = await import('./promote.ts');
-    await forEachLocation(context, flags, (own, location) => rollBack(own, cityPm25(location), flags));
-  },
+  run: async (context, flags) => (await import('./promote.ts')).rollBackAll(context, flags),
 });

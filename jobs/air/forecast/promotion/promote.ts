@@ -2,9 +2,10 @@ import { maxBy } from 'es-toolkit/array/maxBy';
 import { AisError } from '../../../../support/errors.ts';
 import { modelRegistry, modelRuns } from '../../../../tables/models.ts';
 import type { Context } from '../../../framework/contract/context.ts';
+import { forEachLocation } from '../../../framework/contract/each-location.ts';
 import type { FlagValues } from '../../../framework/contract/flag.ts';
 import { changeRegistry, type Registry, refuseUnlessForced } from '../../../framework/models/change-registry.ts';
-import { keyOf, type Target } from '../../target.ts';
+import { cityPm25, keyOf, type Target } from '../../target.ts';
 import type { promoteFlags, registryFlags } from '../flags.ts';
 import { type Entry, loadModel, type Run } from '../model/stored.ts';
 import { gateFailures } from './gate.ts';
@@ -13,7 +14,15 @@ import { checkServable } from './servable.ts';
 type PromoteFlags = FlagValues<typeof promoteFlags>;
 type RegistryFlags = FlagValues<typeof registryFlags>;
 
-export async function promote(context: Context, target: Target, flags: PromoteFlags): Promise<void> {
+export function promoteAll(context: Context, flags: PromoteFlags): Promise<void> {
+  return forEachLocation(context, flags, (own, location) => promote(own, cityPm25(location), flags));
+}
+
+export function rollBackAll(context: Context, flags: RegistryFlags): Promise<void> {
+  return forEachLocation(context, flags, (own, location) => rollBack(own, cityPm25(location), flags));
+}
+
+async function promote(context: Context, target: Target, flags: PromoteFlags): Promise<void> {
   const runs = await chosenRun(context, target, flags);
   await changeRegistry(context, registryOf(target), flags, 'promote', async (state, audit) => {
     const entering = runs.filter((run) => state.find(run)?.status !== 'production');
@@ -23,7 +32,7 @@ export async function promote(context: Context, target: Target, flags: PromoteFl
   });
 }
 
-export function rollBack(context: Context, target: Target, flags: RegistryFlags): Promise<void> {
+function rollBack(context: Context, target: Target, flags: RegistryFlags): Promise<void> {
   const isChosen = ({ horizon_hour }: Entry): boolean => horizon_hour === (flags.horizonHour ?? horizon_hour);
   return changeRegistry(context, registryOf(target), flags, 'rollback', async (state, audit) =>
     state.rollBack(audit, isChosen),
