@@ -1,5 +1,6 @@
 import { beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { measurementsBronze } from '../../tables/air-quality.ts';
+import { dimLocations } from '../../tables/aq.ts';
 import { hourlyCsv, Site } from '../support/site.ts';
 import { emptyRestCatalog, services, siteOn, sparkFor } from './support/services.ts';
 
@@ -30,7 +31,7 @@ it('tables go to a REST catalog and back with all their rows, and the catalog th
   const { hadoop, rest } = bothCatalogs();
   for (const hour of [0, 1]) await importHour(hadoop, hour);
   expect((await importHour(rest, 9)).error).toMatch(/belongs to the Hadoop catalog; run "ais ensure-iceberg"/);
-  const registered = { registered_tables: [`ais.${measurementsBronze.name}`] };
+  const registered = { registered_tables: [measurementsBronze, dimLocations].map(({ name }) => `ais.${name}`) };
   expect((await rest.run('ensure-iceberg', '--dry-run')).logs).toMatchObject([registered]);
   expect((await rest.run('ensure-iceberg')).logs).toMatchObject([registered]);
   await importHour(rest, 2);

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { measurementsBronze } from '../../tables/air-quality.ts';
+import { dimLocations } from '../../tables/aq.ts';
 import { predictions } from '../../tables/predictions.ts';
 import { Site } from '../support/site.ts';
 import { testSlowWriters } from '../support/slow-writer.ts';
@@ -107,7 +108,7 @@ describe('storage that fails', () => {
   ])(
     '%s with a bad %s (case %#) gives one sentence and leaves the table as it was',
     async (kind, variable, value, message) => {
-      await emptyRestCatalog([measurementsBronze]);
+      await emptyRestCatalog([measurementsBronze, dimLocations]);
       const site = siteOn(kind);
       await site.importText(HOUR(0));
       const before = (await site.warehouse.load(measurementsBronze)).metadata;
