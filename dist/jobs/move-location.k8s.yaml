@@ -1,0 +1,76 @@
+apiVersion: batch/v1
+kind: Job
+metadata:
+  labels:
+    app.kubernetes.io/name: move-location
+    app.kubernetes.io/part-of: ais
+  name: move-location
+  namespace: ais
+spec:
+  backoffLimit: 1
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: move-location
+        app.kubernetes.io/part-of: ais
+        cdk8s.io/metadata.addr: move-location
+    spec:
+      automountServiceAccountToken: false
+      containers:
+        - args:
+            - move-location
+          command:
+            - ais
+          env:
+            - name: POD_NAME
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.name
+          envFrom:
+            - configMapRef:
+                name: ais-config-967c1cb0
+          image: ais-ml-runtime:local
+          imagePullPolicy: IfNotPresent
+          name: ais
+          resources:
+            limits:
+              cpu: "2"
+              memory: 2Gi
+            requests:
+              cpu: 100m
+              memory: 512Mi
+          securityContext:
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop:
+                - ALL
+            readOnlyRootFilesystem: true
+          volumeMounts:
+            - mountPath: /etc/ais
+              name: config
+              readOnly: true
+            - mountPath: /tmp
+              name: scratch
+          workingDir: /tmp
+      dnsPolicy: ClusterFirst
+      enableServiceLinks: false
+      hostNetwork: false
+      restartPolicy: Never
+      securityContext:
+        fsGroup: 10001
+        fsGroupChangePolicy: OnRootMismatch
+        runAsGroup: 10001
+        runAsNonRoot: true
+        runAsUser: 10001
+        seccompProfile:
+          type: RuntimeDefault
+      serviceAccountName: ais-jobs
+      setHostnameAsFQDN: false
+      terminationGracePeriodSeconds: 30
+      volumes:
+        - configMap:
+            name: ais-config-file-967c1cb0
+          name: config
+        - emptyDir: {}
+          name: scratch
+  ttlSecondsAfterFinished: 86400
