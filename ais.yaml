@@ -9,6 +9,9 @@ locations:
     bounds: { west: 105.25, east: 106.1, south: 20.55, north: 21.4 }
     region: { west: 95, east: 115, south: 5, north: 35 }
 
+features:
+  version: pm25_v3
+
 # On a laptop the tables lie in ./warehouse. The pods use an HDFS outside the cluster.
 kubernetes:
   storage:

@@ -2,6 +2,7 @@
 // sensor rules throw away cannot flatter it.
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { FEATURE_SET_NAMES } from '../config/constants.ts';
 import { type Contingency, contingencyOf, criticalSuccessIndex, hitRate } from '../ml/alarm.ts';
 import { mean, quantiles } from '../ml/matrix.ts';
 import { AisError } from '../support/errors.ts';
@@ -61,7 +62,13 @@ async function backtest(city: City, folder: string): Promise<Result> {
   const query = async (sql: string): Promise<Record<string, number>[]> =>
     JSON.parse(await ais('query', sql, '--format', 'json'));
   const configure = (alert_pm25?: number): Promise<void> =>
-    writeFile(join(folder, 'ais.yaml'), JSON.stringify({ locations: [{ ...city.location, alert_pm25 }] }));
+    writeFile(
+      join(folder, 'ais.yaml'),
+      JSON.stringify({
+        features: { version: FEATURE_SET_NAMES.current },
+        locations: [{ ...city.location, alert_pm25 }],
+      }),
+    );
   await mkdir(folder);
   await configure();
   await ais('import', ...files);

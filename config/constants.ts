@@ -4,7 +4,8 @@ export type S5pProduct = (typeof S5P_PRODUCTS)[number];
 
 export const MAX_PATH_HOURS = 120;
 
-export const FEATURE_SET_NAMES = { standard: 'pm25_v2', core: 'hanoi_pm25_core_v1' } as const;
+/** `standard` is that of a config which names none. */
+export const FEATURE_SET_NAMES = { current: 'pm25_v3', standard: 'pm25_v2', core: 'hanoi_pm25_core_v1' } as const;
 
 export const AQI_METHODS = ['epa_2024', 'epa_2012', 'vn_aqi'] as const;
 

@@ -36,8 +36,12 @@ export const configSchema = z.strictObject({
     predictions: tableName('prediction'),
   }),
   features: section({
-    set: label.optional().describe('The feature set. Default: the one that `version` names, else the standard one.'),
-    version: label.optional().describe("Labels feature rows and the models made from them. Default: the set's name."),
+    set: label.optional().describe('The feature set. Default: the one that `version` names, else `pm25_v2`.'),
+    version: label
+      .optional()
+      .describe(
+        "Labels feature rows and the models made from them. A set's name chooses that set; new configs have `pm25_v3`. Default: the set's name.",
+      ),
     dataset_version: label.default('hanoi_pm25_v1').describe('Labels the training dataset.'),
   }),
   model: section({

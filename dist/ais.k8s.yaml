@@ -19,7 +19,7 @@ metadata:
   labels:
     app.kubernetes.io/name: ais-config
     app.kubernetes.io/part-of: ais
-  name: ais-config-967c1cb0
+  name: ais-config-f8d59f93
   namespace: ais
 data:
   AIRFLOW_K8S_NAMESPACE: airflow
@@ -28,7 +28,7 @@ data:
   AIS_ENGINE: duckdb
   AIS_LOG_FORMAT: ""
   AIS_SECRETS_DIR: /etc/ais-secrets
-  AIS_SETTINGS_ID: 967c1cb0
+  AIS_SETTINGS_ID: f8d59f93
   API_ACCESS_LOG: "true"
   API_HOST: 0.0.0.0
   API_PORT: "8080"
@@ -39,8 +39,8 @@ data:
   CS_TABLE: agg_5m_by_merchant
   DATASET_VERSION: hanoi_pm25_v1
   FEATURE_FRESHNESS_MAX_MINUTES: "180"
-  FEATURE_SET_NAME: pm25_v2
-  FEATURE_VERSION: pm25_v2
+  FEATURE_SET_NAME: pm25_v3
+  FEATURE_VERSION: pm25_v3
   HADOOP_USER_NAME: ais
   HANOI_PIPELINE_CONFIG: /etc/ais/ais.yaml
   HDFS_NAMENODE: hdfs://host.docker.internal:9000
@@ -88,7 +88,7 @@ metadata:
   labels:
     app.kubernetes.io/name: ais-config-file
     app.kubernetes.io/part-of: ais
-  name: ais-config-file-967c1cb0
+  name: ais-config-file-f8d59f93
   namespace: ais
 data:
   ais.yaml: |
@@ -121,6 +121,7 @@ data:
       artifacts: hdfs://host.docker.internal:9000/warehouse/iceberg/artifacts
     tables: {}
     features:
+      version: pm25_v3
       dataset_version: hanoi_pm25_v1
     model:
       type: boosting
@@ -440,7 +441,7 @@ metadata:
   labels:
     app.kubernetes.io/name: create-tables
     app.kubernetes.io/part-of: ais
-  name: create-tables-05f42d2f
+  name: create-tables-fa5d585a
   namespace: ais
 spec:
   activeDeadlineSeconds: 21600
@@ -465,7 +466,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-967c1cb0
+                name: ais-config-f8d59f93
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -506,7 +507,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-967c1cb0
+            name: ais-config-file-f8d59f93
           name: config
         - emptyDir: {}
           name: scratch
@@ -522,7 +523,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-ingest
     app.kubernetes.io/part-of: ais
-  name: first-ingest-c15f34d8
+  name: first-ingest-3f8eb5e4
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -566,7 +567,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-967c1cb0
+                name: ais-config-f8d59f93
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -607,7 +608,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-967c1cb0
+            name: ais-config-file-f8d59f93
           name: config
         - emptyDir: {}
           name: scratch
@@ -623,7 +624,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-build
     app.kubernetes.io/part-of: ais
-  name: first-build-721dd9a4
+  name: first-build-52f9d479
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -657,7 +658,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-967c1cb0
+                name: ais-config-f8d59f93
           image: ais-spark-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -698,7 +699,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-967c1cb0
+            name: ais-config-file-f8d59f93
           name: config
         - emptyDir: {}
           name: scratch
@@ -714,7 +715,7 @@ metadata:
   labels:
     app.kubernetes.io/name: first-predict
     app.kubernetes.io/part-of: ais
-  name: first-predict-447b2144
+  name: first-predict-e58cc2c8
   namespace: ais
 spec:
   activeDeadlineSeconds: 7200
@@ -758,7 +759,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-967c1cb0
+                name: ais-config-f8d59f93
           image: ais-ml-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -799,7 +800,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-967c1cb0
+            name: ais-config-file-f8d59f93
           name: config
         - emptyDir: {}
           name: scratch
@@ -866,7 +867,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-967c1cb0
+                    name: ais-config-f8d59f93
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -907,7 +908,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-967c1cb0
+                name: ais-config-file-f8d59f93
               name: config
             - emptyDir: {}
               name: scratch
@@ -988,7 +989,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-967c1cb0
+                    name: ais-config-f8d59f93
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1029,7 +1030,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-967c1cb0
+                name: ais-config-file-f8d59f93
               name: config
             - emptyDir: {}
               name: scratch
@@ -1090,7 +1091,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-967c1cb0
+                    name: ais-config-f8d59f93
               image: ais-spark-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1131,7 +1132,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-967c1cb0
+                name: ais-config-file-f8d59f93
               name: config
             - emptyDir: {}
               name: scratch
@@ -1183,7 +1184,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-967c1cb0
+                    name: ais-config-f8d59f93
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1224,7 +1225,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-967c1cb0
+                name: ais-config-file-f8d59f93
               name: config
             - emptyDir: {}
               name: scratch
@@ -1295,7 +1296,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-967c1cb0
+                    name: ais-config-f8d59f93
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1336,7 +1337,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-967c1cb0
+                name: ais-config-file-f8d59f93
               name: config
             - emptyDir: {}
               name: scratch
@@ -1445,7 +1446,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-967c1cb0
+                    name: ais-config-f8d59f93
               image: ais-ml-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1486,7 +1487,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-967c1cb0
+                name: ais-config-file-f8d59f93
               name: config
             - emptyDir: {}
               name: scratch
@@ -1542,7 +1543,7 @@ spec:
                       fieldPath: metadata.name
               envFrom:
                 - configMapRef:
-                    name: ais-config-967c1cb0
+                    name: ais-config-f8d59f93
               image: ais-spark-runtime:local
               imagePullPolicy: IfNotPresent
               name: ais
@@ -1583,7 +1584,7 @@ spec:
           terminationGracePeriodSeconds: 30
           volumes:
             - configMap:
-                name: ais-config-file-967c1cb0
+                name: ais-config-file-f8d59f93
               name: config
             - emptyDir: {}
               name: scratch
@@ -1646,7 +1647,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-967c1cb0
+                name: ais-config-f8d59f93
           image: ais-pm25-api:local
           imagePullPolicy: IfNotPresent
           lifecycle:
@@ -1714,7 +1715,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-967c1cb0
+            name: ais-config-file-f8d59f93
           name: config
         - emptyDir: {}
           name: scratch

@@ -1,5 +1,3 @@
-import { HORIZONS, type Horizon } from './horizons.ts';
-
 export const satelliteColumns = {
   s5p_no2_mean: 'double?',
   s5p_co_mean: 'double?',
@@ -90,32 +88,7 @@ export function doubles<const N extends string>(names: readonly N[]): Record<N, 
   return Object.fromEntries(names.map((name) => [name, 'double?'])) as Record<N, 'double?'>;
 }
 
-/** Recent PM2.5 on a log scale, mostly relative to the last 24 hours, and how the weather is changing. */
-export const relativeFeatureColumns = doubles([
-  'log_level',
-  'rel_now',
-  'rel_lag_1h',
-  'rel_lag_2h',
-  'rel_lag_3h',
-  'rel_lag_6h',
-  'rel_lag_12h',
-  'rel_lag_18h',
-  'rel_lag_24h',
-  'rel_mean_3h',
-  'rel_mean_6h',
-  'rel_mean_12h',
-  'rel_mean_2d',
-  'rel_mean_3d',
-  'rel_mean_7d',
-  'rel_mean_30d',
-  'rel_min_24h',
-  'rel_max_24h',
-  'log_std_24h',
-  'log_std_14d',
-  ...HORIZONS.flatMap((horizon) => [`usual_7d_in_${horizon}h`, `usual_28d_in_${horizon}h`] as const),
-  'year_sin',
-  'year_cos',
-]);
+export const yearColumns = doubles(['year_sin', 'year_cos']);
 
 export const weatherTrendColumns = doubles([
   'cloud_cover_pct',
@@ -139,42 +112,7 @@ export const weatherTrendColumns = doubles([
   'pressure_anomaly_7d',
 ]);
 
-export const WEATHER_OUTLOOK = [
-  'temperature_change',
-  'dewpoint_change',
-  'pressure_change',
-  'dewpoint_spread',
-  'cloud_cover',
-  'pbl_height',
-  'wind_speed',
-  'recent_wind_speed',
-  'recent_wind_u',
-  'recent_wind_v',
-  'mean_wind_speed',
-  'mean_wind_u',
-  'mean_wind_v',
-  'mean_precipitation',
-] as const;
-export const AIR_OUTLOOK = ['pm25', 'pm25_ratio'] as const;
-
-/** `forecast_24h_wind_speed`: what was forecast for that far ahead, as it was known at the base hour. */
-export function outlookNames<const V extends string>(
-  variables: readonly V[],
-  horizons: readonly Horizon[] = HORIZONS,
-): `forecast_${Horizon}h_${V}`[] {
-  return horizons.flatMap((horizon) => variables.map((variable) => `forecast_${horizon}h_${variable}` as const));
-}
-
-export const weatherOutlookColumns = doubles(outlookNames(WEATHER_OUTLOOK));
-export const airOutlookColumns = doubles(outlookNames(AIR_OUTLOOK));
-
-/** Every feature of every set. */
-export const featureColumns = {
-  ...coreFeatureColumns,
-  ...relativeFeatureColumns,
-  ...weatherTrendColumns,
-  ...weatherOutlookColumns,
-  ...airOutlookColumns,
-} as const;
+/** The features of `pm25_v3`: the core set, and what else a model reads. */
+export const featureColumns = { ...coreFeatureColumns, ...yearColumns, ...weatherTrendColumns } as const;
 
 export type FeatureName = keyof typeof featureColumns;

@@ -6,6 +6,7 @@ import { sparkSmoke } from './checks.ts';
 import { currentCurves, hourlyPredictions } from './curves.ts';
 import { masterFeatures, servingFeatures, trainingDataset } from './features.ts';
 import { deadLetters, landedMessages, missedDays, processedFiles, setAsideRows } from './ingest.ts';
+import { airOutlook, weatherOutlook } from './legacy/pm25-v2.ts';
 import { modelRegistry, modelRuns } from './models.ts';
 import {
   arlFiles,
@@ -19,7 +20,6 @@ import {
   trajectoryRuns,
 } from './origin.ts';
 import { knownOrigin, spatialGradient } from './origin-features.ts';
-import { airOutlook, weatherOutlook } from './outlooks.ts';
 import {
   chargebacks,
   curatedPayments,

@@ -19,6 +19,7 @@ import { tableJobFlags } from '../jobs/framework/table-job/flags.ts';
 import { jobs } from '../jobs/list.ts';
 import { groupBy } from '../support/collections.ts';
 import { featureColumns } from '../tables/feature-columns.ts';
+import { v2FeatureColumns } from '../tables/legacy/pm25-v2.ts';
 import { airTables, allTables } from '../tables/list.ts';
 
 const code = (text) => `\`${text}\``;
@@ -125,7 +126,7 @@ function lineage(tables) {
 /** By table: its export and its file. */
 async function declarations() {
   const found = new Map();
-  for (const file of readdirSync('tables')) {
+  for (const file of readdirSync('tables', { recursive: true }).filter((path) => path.endsWith('.ts'))) {
     const exported = await import(pathToFileURL(`build/tables/${file.replace(/ts$/, 'js')}`).href);
     for (const [name, value] of Object.entries(exported))
       found.set(value, `${code(name)} in ${code(`tables/${file}`)}`);
@@ -166,6 +167,8 @@ it('docs/tables.md is current', async () => {
       '## Feature columns',
       'They are explained in [The forecast](forecast.md#features).',
       byType(Object.entries(featureColumns)),
+      'Under any other feature set than `pm25_v3`, the first build adds these.',
+      byType(Object.entries(v2FeatureColumns).filter(([column]) => !(column in featureColumns))),
     ),
   ).toMatchFileSnapshot('../docs/tables.md');
 });

@@ -33,7 +33,7 @@ spec:
                   fieldPath: metadata.name
           envFrom:
             - configMapRef:
-                name: ais-config-967c1cb0
+                name: ais-config-f8d59f93
           image: ais-spark-runtime:local
           imagePullPolicy: IfNotPresent
           name: ais
@@ -74,7 +74,7 @@ spec:
       terminationGracePeriodSeconds: 30
       volumes:
         - configMap:
-            name: ais-config-file-967c1cb0
+            name: ais-config-file-f8d59f93
           name: config
         - emptyDir: {}
           name: scratch

@@ -6,10 +6,10 @@ import { aqDailyJob } from './aqi/daily.job.ts';
 import { dimLocationsJob } from './aqi/dim-locations.job.ts';
 import { aqIndexJob } from './aqi/index.job.ts';
 import { citySilverJob } from './features/city-silver.job.ts';
+import { outlookJobs } from './features/feature-sets.ts';
 import { gradientJob } from './features/gradient.job.ts';
 import { knownOriginJob } from './features/known-origin.job.ts';
 import { masterFeaturesJob } from './features/master-features.job.ts';
-import { airOutlookJob, weatherOutlookJob } from './features/outlooks.job.ts';
 import { maiacDailyJob, s5pDailyJob } from './features/satellite.job.ts';
 import { servingFeaturesJob } from './features/serving-features.job.ts';
 import { stationSilverJob } from './features/station-silver.job.ts';
@@ -29,8 +29,7 @@ export const airSteps: readonly Job[] = inRunOrder<Job>([
   forecastTargetsJob,
   citySilverJob,
   weatherSilverJob,
-  weatherOutlookJob,
-  airOutlookJob,
+  ...outlookJobs,
   gradientJob,
   era5SurfaceJob,
   era5ArlJob,

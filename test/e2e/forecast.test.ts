@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { checkFinite } from '../../jobs/air/forecast/model/model.ts';
+import { sha256 } from '../../support/hash.ts';
 import { hourlyPredictions } from '../../tables/curves.ts';
 import { servingFeatures } from '../../tables/features.ts';
 import { modelRegistry, modelRuns } from '../../tables/models.ts';
@@ -254,6 +255,18 @@ describe('predict', () => {
       async (site) => flipByte(await artifact(site, 'model.json')),
       [],
       /model.json is corrupt/,
+    ],
+    [
+      'a model of another input',
+      async (site) => {
+        const path = await artifact(site, 'model.json');
+        const description = JSON.parse(readFileSync(path, 'utf8'));
+        description.input_fingerprints.lag_6h += 0.01;
+        writeFileSync(path, JSON.stringify(description));
+        await site.alter(modelRegistry, () => ({ artifact_sha256: sha256(readFileSync(path)) }));
+      },
+      [],
+      /another definition of the input lag_6h/,
     ],
     ['a missing model', async (site) => rmSync(await artifact(site, 'model.onnx')), [], /model.onnx is missing/],
     ['old features', () => {}, ['--max-feature-age-minutes', '180'], /features of hanoi are from 2024-04-10/],

@@ -1,4 +1,8 @@
+import { mapValues } from 'es-toolkit/object/mapValues';
 import { expect, it } from 'vitest';
+import { masterFeaturesJob } from '../../jobs/air/features/master-features.job.ts';
+import { servingFeaturesJob } from '../../jobs/air/features/serving-features.job.ts';
+import { trainingDatasetJob } from '../../jobs/air/features/training-dataset.job.ts';
 import { buildSteps } from '../../jobs/build.job.ts';
 import { isTableJob } from '../../jobs/framework/table-job/define.ts';
 import {
@@ -12,10 +16,10 @@ import { expectSameRows, siteOn } from './support/services.ts';
 
 const sites = { duckdb: siteOn('folder', awkwardConfig), spark: siteOn('folder', awkwardConfig) };
 
-async function expectSameOnBoth(jobs, comparesLogs) {
+async function expectSameOnBoth(jobs, comparesLogs, pair = sites) {
   for (const job of jobs) {
     const logs = [];
-    for (const [engine, site] of Object.entries(sites)) {
+    for (const [engine, site] of Object.entries(pair)) {
       const {
         time,
         duration_ms,
@@ -27,7 +31,7 @@ async function expectSameOnBoth(jobs, comparesLogs) {
       logs.push(fields);
     }
     if (!isTableJob(job)) continue;
-    const [expected, actual] = await Promise.all(Object.values(sites).map((site) => site.rows(job.writes[0])));
+    const [expected, actual] = await Promise.all(Object.values(pair).map((site) => site.rows(job.writes[0])));
     expect(expected.length, `${job.name} needs input in test/support/awkward-input.ts`).toBeGreaterThan(0);
     // The one column that names an import, which each site ran for itself.
     expectSameRows(
@@ -36,7 +40,7 @@ async function expectSameOnBoth(jobs, comparesLogs) {
       job.name,
     );
     if (comparesLogs) expect(logs[1]).toEqual(logs[0]);
-    expect((await sites.spark.warehouse.load(job.writes[0])).snapshot.summary['engine-name']).toBe('spark');
+    expect((await pair.spark.warehouse.load(job.writes[0])).snapshot.summary['engine-name']).toBe('spark');
   }
 }
 
@@ -45,6 +49,18 @@ it('every table job gives the same rows on DuckDB and on Spark', async () => {
     for (const load of [importAwkwardInput, importAwkwardOrigin, importAwkwardPayments, storeForecasts])
       await load(site);
   await expectSameOnBoth(buildSteps, true);
+});
+
+it('and so do the feature tables of pm25_v3', async () => {
+  const pair = mapValues(sites, (site) => {
+    const copy = site.copy({ features: { version: 'pm25_v3' } });
+    copy.env.SPARK_REMOTE = site.env.SPARK_REMOTE;
+    return copy;
+  });
+  const jobs = [masterFeaturesJob, servingFeaturesJob, trainingDatasetJob];
+  for (const site of Object.values(pair))
+    for (const job of jobs) await site.run('reset', '--table', job.writes[0].name, '--yes');
+  await expectSameOnBoth(jobs, true, pair);
 });
 
 it('a ranged run of any table job changes no row that the full build made', async () => {
@@ -64,7 +80,7 @@ it('and after a change that inserts, updates and deletes rows, and a forecast fr
   for (const site of Object.values(sites)) {
     await importAwkwardInput(site, { lastHour: new Date('2024-04-05T00:00Z'), hours: 100 });
     await site.importText(
-      `time,station_id,pm25\n${[1, 2, 3, 4].map((n) => `2024-03-20T00:00Z,simulated-${n},5000`).join('\n')}`,
+      `time,station_id,pm25\n${[1, 2, 3, 4].map((n) => `2024-03-20T00:00Z,simulated-${n},9999`).join('\n')}`,
     );
   }
   await expectSameOnBoth(buildSteps, false);

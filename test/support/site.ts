@@ -3,10 +3,13 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { loadConfig } from '../../config/load.ts';
+import { withFeatures } from '../../jobs/air/features/feature-set.ts';
+import { chosenFeatures } from '../../jobs/air/features/feature-sets.ts';
 import { simulate } from '../../jobs/cli/demo/simulate.ts';
 import { runCli } from '../../jobs/cli/run.ts';
 import { DuckDbEngine } from '../../lakehouse/engines/duckdb/engine.ts';
 import { writeRows } from '../../lakehouse/write-rows.ts';
+import { masterFeatures, servingFeatures, trainingDataset } from '../../tables/features.ts';
 import { openWarehouse } from '../../tables/open-warehouse.ts';
 
 export const hanoi = {
@@ -102,10 +105,16 @@ export class Site {
     return JSON.parse((await this.run('query', sql, '--format', 'json')).stdout);
   }
 
+  /** A feature table has the columns of the config's feature set. */
+  defined(table) {
+    const isOfFeatures = [masterFeatures, trainingDataset, servingFeatures].includes(table);
+    return isOfFeatures ? withFeatures(table, chosenFeatures(this.config).schema) : table;
+  }
+
   /** A table's rows in key order, without lineage columns. */
   async rows(table, filter) {
     const keyOf = (row) => JSON.stringify(table.key.map((column) => row[column]));
-    const rows = await this.warehouse.read(table, filter);
+    const rows = await this.warehouse.read(this.defined(table), filter);
     for (const row of rows) for (const column of table.lineage ?? []) delete row[column];
     return rows
       .map((row) => [keyOf(row), row])
@@ -115,14 +124,16 @@ export class Site {
 
   async write(table, rows, options) {
     const engine = await DuckDbEngine.open();
-    await writeRows({ warehouse: this.warehouse, engine }, table, rows, options).finally(() => engine.close());
+    await writeRows({ warehouse: this.warehouse, engine }, this.defined(table), rows, options).finally(() =>
+      engine.close(),
+    );
   }
 
   /** Changes stored rows behind the jobs' backs. */
   async alter(table, change, options) {
     await this.write(
       table,
-      (await this.warehouse.read(table)).map((row) => ({ ...row, ...change(row) })),
+      (await this.warehouse.read(this.defined(table))).map((row) => ({ ...row, ...change(row) })),
       options,
     );
   }

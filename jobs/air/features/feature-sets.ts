@@ -1,68 +1,23 @@
-import { mapValues } from 'es-toolkit/object/mapValues';
-import { FEATURE_SET_NAMES } from '../../../config/constants.ts';
+// Which feature set a run has. This is the one way into `legacy/`.
 import type { Config } from '../../../config/schema.ts';
-import { UsageError } from '../../../support/errors.ts';
-import { sha256 } from '../../../support/hash.ts';
-import {
-  airOutlookColumns,
-  coreFeatureColumns,
-  type FeatureName,
-  featureColumns,
-  relativeFeatureColumns,
-  weatherOutlookColumns,
-  weatherTrendColumns,
-} from '../../../tables/feature-columns.ts';
-import type { Availability } from '../../framework/table-job/hours.ts';
-import { coreDefinitions, SEASONS } from './core-definitions.ts';
-import { ORIGIN_AGE_HOURS } from './origin-definitions.ts';
-import { airOutlookDefinitions, MAX_ISSUE_AGE_HOURS, weatherOutlookDefinitions } from './outlook-definitions.ts';
-import { RELATIVE_STEPS, relativeDefinitions, weatherTrendDefinitions } from './relative-definitions.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
+import { AisError, UsageError } from '../../../support/errors.ts';
+import { masterFeatures } from '../../../tables/features.ts';
+import type { Context } from '../../framework/contract/context.ts';
+import type { TableJobDeclaration } from '../../framework/table-job/declaration.ts';
+import { defineTableJob, type TableJob } from '../../framework/table-job/define.ts';
+import { currentSet, type FeatureSchema, type FeatureSet, schemaHash, withFeatures } from './feature-set.ts';
+import { coreSet, v2Set } from './legacy/feature-sets.ts';
+import { outlookDeclarations } from './legacy/outlooks.ts';
 
-export const featureDefinitions: Record<FeatureName, string> = {
-  ...coreDefinitions,
-  ...relativeDefinitions,
-  ...weatherTrendDefinitions,
-  ...mapValues({ ...weatherOutlookColumns, ...airOutlookColumns }, (_, name) => name),
-};
-
-/** Stations report within the hour, as the monitors do. A missed report is bridged for a few hours. */
-export const OBSERVED_WEATHER: Availability = { delayHours: 0, maxAgeHours: 3 };
-
-/** The values of each text feature. A model gets one yes-or-no input for each. */
-export const CATEGORIES: Partial<Record<FeatureName, readonly string[]>> = { season: SEASONS };
-
-export interface FeatureSet {
-  readonly name: string;
-  readonly features: readonly FeatureName[];
-  /** What the features' SQL builds on: when sources count as known, and the columns computed before it. */
-  readonly basis: object;
-}
-
-export const coreSet: FeatureSet = {
-  name: FEATURE_SET_NAMES.core,
-  features: Object.keys(coreFeatureColumns) as FeatureName[],
-  basis: [OBSERVED_WEATHER, ORIGIN_AGE_HOURS],
-};
-
-const standardSet: FeatureSet = {
-  name: FEATURE_SET_NAMES.standard,
-  features: Object.keys({
-    ...coreFeatureColumns,
-    ...relativeFeatureColumns,
-    ...weatherTrendColumns,
-    ...weatherOutlookColumns,
-    ...airOutlookColumns,
-  }) as FeatureName[],
-  basis: [coreSet.basis, RELATIVE_STEPS, MAX_ISSUE_AGE_HOURS, weatherOutlookDefinitions, airOutlookDefinitions],
-};
-
-export const featureSets: readonly FeatureSet[] = [standardSet, coreSet];
+export const featureSets: readonly FeatureSet[] = [currentSet, v2Set, coreSet];
 
 export interface ChosenFeatures extends FeatureSet {
   readonly version: string;
   readonly schemaHash: string;
 }
 
+/** A config that names none is from before `pm25_v3`, or may be. */
 export function chosenFeatures({ features: { set, version } }: Config): ChosenFeatures {
   const named = featureSets.find(({ name }) => name === (set ?? version));
   if (set && !named) {
@@ -72,24 +27,37 @@ export function chosenFeatures({ features: { set, version } }: Config): ChosenFe
   if (set && version !== set && featureSets.some(({ name }) => name === version)) {
     throw new UsageError(`Feature version ${version} is the name of another set than ${set}; give both the same name.`);
   }
-  const chosen = named ?? standardSet;
+  const chosen = named ?? v2Set;
   return { ...chosen, version: version ?? chosen.name, schemaHash: schemaHash(chosen) };
 }
 
-/** Changes whenever a feature's position, name, type, definition or encoding does. */
-export function schemaHash({ features, basis }: FeatureSet, definitions = featureDefinitions): string {
-  const described = features.map((name) => [
-    name,
-    featureColumns[name],
-    definitions[name].replace(/\s+/g, ' '),
-    CATEGORIES[name] ?? null,
-  ]);
-  return sha256(JSON.stringify([described, basis]));
+/** All sets share the master table, so one that has the columns of `pm25_v2` goes on filling them. */
+export async function masterSchema({ config, warehouse }: Context): Promise<FeatureSchema> {
+  const { schema } = chosenFeatures(config);
+  const stored = new Set((await warehouse.load(masterFeatures))?.fields.map(({ name }) => name));
+  return v2Set.features.every((name) => stored.has(name)) ? v2Set.schema : schema;
 }
 
-/** A select list of all feature columns, with nulls for those outside the set. */
-export function featureSelectList({ features }: FeatureSet): string {
-  return (Object.keys(featureColumns) as FeatureName[])
-    .map((name) => (features.includes(name) ? name : `NULL AS ${name}`))
-    .join(', ');
+/** For a job that copies the chosen set from the master table into `output`. */
+export async function copyingFromMaster(
+  { config, warehouse }: Context,
+  output: TableDefinition,
+): Promise<Pick<TableJobDeclaration, 'inputs' | 'output'>> {
+  const { name, features, schema } = chosenFeatures(config);
+  const master = await warehouse.load(masterFeatures);
+  const stored = new Set(master?.fields.map((field) => field.name));
+  if (master?.hasRows && features.some((feature) => !stored.has(feature) && !(feature in currentSet.schema.columns))) {
+    throw new AisError(`The master features lack those of ${name}; run "ais build --feature-version ${name}" first.`);
+  }
+  // An empty table is evolved before it is read.
+  const input = master?.hasRows ? masterFeatures : withFeatures(masterFeatures, schema);
+  return { inputs: { master: { table: input } }, output: withFeatures(output, schema) };
 }
+
+/** They fill the tables that only an older schema joins, and run only under that. */
+export const outlookJobs: readonly TableJob[] = outlookDeclarations.map((declaration) =>
+  defineTableJob({
+    ...declaration,
+    isNeeded: async (context) => Object.values((await masterSchema(context)).joined).includes(declaration.output),
+  }),
+);

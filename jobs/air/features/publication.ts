@@ -2,6 +2,9 @@
 import { HOUR_MS } from '../../../support/time.ts';
 import { epochHour } from '../../framework/table-job/hours.ts';
 
+/** A forecast stands in for newer ones for this long after it was issued. */
+export const MAX_ISSUE_AGE_HOURS = 48;
+
 const RUN_EVERY_HOURS = 6;
 const DELAY_HOURS = 8;
 

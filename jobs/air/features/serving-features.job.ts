@@ -3,7 +3,8 @@ import { masterFeatures, servingFeatures } from '../../../tables/features.ts';
 import { featureFlags } from '../../framework/contract/common-flags.ts';
 import { text } from '../../framework/contract/flag.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';
-import { chosenFeatures, featureSelectList } from './feature-sets.ts';
+import { featureSelectList } from './feature-set.ts';
+import { chosenFeatures, copyingFromMaster } from './feature-sets.ts';
 
 export const servingFeaturesJob = defineTableJob({
   name: 'serving-features-gold',
@@ -11,6 +12,7 @@ export const servingFeaturesJob = defineTableJob({
   summary: 'the features known at each base hour, without labels',
   inputs: { master: { table: masterFeatures } },
   output: servingFeatures,
+  adapt: (context) => copyingFromMaster(context, servingFeatures),
   flags: {
     ...featureFlags,
     locationName: text('NAME', "the location's name", { setting: 'location_name' }),

@@ -3,7 +3,8 @@ import { labelColumns, masterFeatures, trainingDataset } from '../../../tables/f
 import { LONGEST_HORIZON } from '../../../tables/horizons.ts';
 import { featureFlags } from '../../framework/contract/common-flags.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';
-import { chosenFeatures, featureSelectList } from './feature-sets.ts';
+import { featureSelectList } from './feature-set.ts';
+import { chosenFeatures, copyingFromMaster } from './feature-sets.ts';
 
 const SPLITS = ['train', 'validation', 'test'] as const;
 export type Split = (typeof SPLITS)[number];
@@ -35,6 +36,7 @@ export const trainingDatasetJob = defineTableJob({
   summary: 'labelled hours, split 70/15/15 by time with a gap between the splits',
   inputs: { master: { table: masterFeatures } },
   output: trainingDataset,
+  adapt: (context) => copyingFromMaster(context, trainingDataset),
   flags: featureFlags,
   wholeHistory: true,
   rangeIsSample: true,

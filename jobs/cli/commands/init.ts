@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
+import { FEATURE_SET_NAMES } from '../../../config/constants.ts';
 import { AisError, codeOf, messageOf, UsageError } from '../../../support/errors.ts';
 import { packageFile } from '../../../support/package.ts';
 import { numberWithin, text, toggle, withDefault } from '../../framework/contract/flag.ts';
@@ -31,7 +32,7 @@ export const initCommand = defineCommand({
     const locations = [isDefault ? defaultLocation : { id: id ?? idOf(given.name ?? ''), ...given }];
     parseConfig({ locations }, () => 'the flags');
     const schema = relative(dirname(out), packageFile('ais.schema.json'));
-    const content = `# yaml-language-server: $schema=${schema}\n# Every other key has a default: see docs/config.md.\n${stringify({ locations })}`;
+    const content = `# yaml-language-server: $schema=${schema}\n# Every other key has a default: see docs/config.md.\n${stringify({ locations, features: { version: FEATURE_SET_NAMES.current } })}`;
     await writeFile(out, content, { flag: force ? 'w' : 'wx' }).catch((error) => {
       if (codeOf(error) === 'EEXIST')
         throw new UsageError(`${out} exists; add the city to its "locations", or replace it with --force.`);

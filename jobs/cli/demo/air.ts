@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { HISTORY_HOURS } from '../../../api/forecast-store.ts';
+import { FEATURE_SET_NAMES } from '../../../config/constants.ts';
 import { currentLocation } from '../../../config/plain.ts';
 import { addHours, startOfHour } from '../../../support/time.ts';
 import { predictJob } from '../../air/forecast/prediction/predict.job.ts';
@@ -20,8 +21,11 @@ const SEED = 2016;
 
 export const airDemo: Demo = {
   folder: 'demo',
-  // A small ensemble, to keep the demo short.
-  config: { hysplit: { forward_hours: 0, pm25_trigger_threshold: null, init_offsets_deg: { lat: [0] }, threads: 1 } },
+  config: {
+    features: { version: FEATURE_SET_NAMES.current },
+    // A small ensemble, to keep the demo short.
+    hysplit: { forward_hours: 0, pm25_trigger_threshold: null, init_offsets_deg: { lat: [0] }, threads: 1 },
+  },
   async run(context, folder) {
     const location = currentLocation(context.config);
     const what = `two years of air and weather, and ${ORIGIN_DAYS} days of winds and satellite pixels,`;

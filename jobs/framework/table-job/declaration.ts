@@ -1,6 +1,7 @@
 import type { Config } from '../../../config/schema.ts';
 import type { Engine, Staged } from '../../../lakehouse/engines/engine.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
+import type { Context } from '../contract/context.ts';
 import type { Flags } from '../contract/flag.ts';
 import type { Workload } from '../contract/job.ts';
 
@@ -50,7 +51,16 @@ export interface TableJobDeclaration {
   measures?(config: Config): Readonly<Record<string, string | Readonly<Record<string, string>>>>;
   /** Further log fields that follow from the config alone, so that a run with nothing to do has them too. */
   logFields?(config: Config): Readonly<Record<string, string>>;
+  /** Where the columns depend on the config or the warehouse: what takes the place of the above for a run. */
+  adapt?(context: Context): Promise<Partial<Pick<TableJobDeclaration, 'inputs' | 'output' | 'select'>>>;
+  /** A job that nothing reads from has nothing to do. @default always */
+  isNeeded?(context: Context): Promise<boolean>;
   /** Flags beyond the standard ones. The SELECT sees only the config, so each needs a `setting`. */
   readonly flags?: Flags;
   readonly workload?: Workload;
+}
+
+/** The declaration as this run has it. */
+export async function adapted(job: TableJobDeclaration, context: Context): Promise<TableJobDeclaration> {
+  return { ...job, ...(await job.adapt?.(context)) };
 }

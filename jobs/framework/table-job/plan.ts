@@ -7,7 +7,7 @@ import { AisError, UsageError } from '../../../support/errors.ts';
 import { endOfDay, startOfDay, type TimeRange, widen } from '../../../support/time.ts';
 import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
-import type { TableJobDeclaration } from './declaration.ts';
+import { adapted, type TableJobDeclaration } from './declaration.ts';
 import type { TableJobFlags } from './flags.ts';
 import { type LoadedInput, loadInputs, Progress } from './progress.ts';
 
@@ -35,6 +35,7 @@ export async function planRun(
   context: Context,
   flags: TableJobFlags,
 ): Promise<Plan | undefined> {
+  if (!((await job.isNeeded?.(context)) ?? true)) return undefined;
   const { config, warehouse } = context;
   const { asked, location } = applicableFlags(job, context, flags);
   // The target is loaded before the inputs: a run that read older inputs than a concurrent one then loses the commit to it.
@@ -71,7 +72,9 @@ export async function planRun(
 }
 
 /** Whether a run without flags would find nothing to do. It reads only metadata. */
-export async function isUpToDate(job: TableJobDeclaration, context: Context): Promise<boolean> {
+export async function isUpToDate(declared: TableJobDeclaration, context: Context): Promise<boolean> {
+  if (!((await declared.isNeeded?.(context)) ?? true)) return true;
+  const job = await adapted(declared, context);
   const output = await context.warehouse.load(job.output);
   const inputs = await loadInputs(job, context);
   return lacksInputs(inputs) || !(await new Progress(job, context.config, output, undefined).staleRange(inputs));

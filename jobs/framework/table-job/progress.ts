@@ -7,7 +7,7 @@ import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { span, type TimeRange, widen } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
-import type { Input, TableJobDeclaration } from './declaration.ts';
+import { adapted, type Input, type TableJobDeclaration } from './declaration.ts';
 import { locationsSql } from './statement.ts';
 
 export const PROGRESS_PREFIX = 'ais.progress';
@@ -115,5 +115,5 @@ export async function loadInputs(job: TableJobDeclaration, { warehouse }: Contex
 }
 
 export async function loadProgress(job: TableJobDeclaration, context: Context, location?: string): Promise<Progress> {
-  return new Progress(job, context.config, await context.warehouse.load(job.output), location);
+  return new Progress(await adapted(job, context), context.config, await context.warehouse.load(job.output), location);
 }

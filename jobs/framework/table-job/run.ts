@@ -7,7 +7,7 @@ import { count } from '../../../support/text.ts';
 import { widen } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
 import { logRunSummary } from '../contract/run-summary.ts';
-import type { TableJobDeclaration } from './declaration.ts';
+import { adapted, type TableJobDeclaration } from './declaration.ts';
 import type { TableJobFlags } from './flags.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
 import { type Plan, planRun } from './plan.ts';
@@ -18,7 +18,12 @@ type Outcome = Measures & Partial<WriteResult>;
 
 const NOTHING_DONE: Outcome = { input_count: 0, output_count: 0, duplicate_count: 0, min_time: null, max_time: null };
 
-export async function runTableJob(job: TableJobDeclaration, context: Context, flags: TableJobFlags): Promise<void> {
+export async function runTableJob(
+  declared: TableJobDeclaration,
+  context: Context,
+  flags: TableJobFlags,
+): Promise<void> {
+  const job = await adapted(declared, context);
   const { log, config } = context;
   const started = performance.now();
   const runId = randomUUID();

@@ -5,6 +5,7 @@ import { servingFeatures } from '../../../tables/features.ts';
 import { HORIZONS } from '../../../tables/horizons.ts';
 import { modelRegistry } from '../../../tables/models.ts';
 import { forecastScores } from '../../../tables/predictions.ts';
+import { withFeatures } from '../../air/features/feature-set.ts';
 import { encodeInputs, inputNames } from '../../air/forecast/inputs/dataset.ts';
 import { loadModelSet, pinnedFeatureVersion } from '../../air/forecast/model/stored.ts';
 import { keyOf } from '../../air/target.ts';
@@ -99,16 +100,17 @@ export const featureDrift: Check = {
   async ofTarget(context, target) {
     const threshold = context.config.checks.max_drift_ratio;
     const models = await loadModelSet(context, target, 'production');
+    const { schema, features } = models.featureSet;
     const rows = await newest(
       context,
-      servingFeatures,
+      withFeatures(servingFeatures, schema),
       { ...keyOf(target), feature_version: models.featureVersion },
       DRIFT_HOURS - 1,
     );
     if (rows.length < MIN_DRIFT_HOURS)
       return skipped(`${rows.length} of ${MIN_DRIFT_HOURS} recent hours have features`);
-    const names = inputNames(models.features);
-    const inputs = encodeInputs(models.features, (name) => rows.map((row) => row[name]));
+    const names = inputNames(features);
+    const inputs = encodeInputs(features, (name) => rows.map((row) => row[name] ?? null));
     const ranges = new Map(HORIZONS.flatMap((horizon) => Object.entries(models.at[horizon].usual_ranges)));
     const watched = [...ranges].filter(([name]) => !NOT_WATCHED.test(name));
     const drifted = watched.flatMap(([feature, [low = 0, high = 0]]) => {

@@ -6,9 +6,9 @@ import { narrowed, type Row, type TableDefinition } from '../../../lakehouse/tab
 import { UsageError } from '../../../support/errors.ts';
 import { count, round } from '../../../support/text.ts';
 import { describeAge, minutesSince, untilNow } from '../../../support/time.ts';
-import { type FeatureName, featureColumns } from '../../../tables/feature-columns.ts';
 import { servingFeatures } from '../../../tables/features.ts';
 import { predictions } from '../../../tables/predictions.ts';
+import { withFeatures } from '../../air/features/feature-set.ts';
 import { chosenFeatures } from '../../air/features/feature-sets.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { queryTable } from '../../framework/contract/query-table.ts';
@@ -74,18 +74,21 @@ export const predictionFreshness: Check = {
 export const featureNullRatio: Check = {
   async ofLocation(context, location) {
     const { critical_features: features, max_null_ratio: threshold } = context.config.checks;
-    const unknown = features.find((name) => !Object.hasOwn(featureColumns, name));
+    const { name: setName, schema } = chosenFeatures(context.config);
+    const unknown = features.find((name) => !Object.hasOwn(schema.columns, name));
     if (unknown)
-      throw new UsageError(`"checks.critical_features" names ${unknown}, which is no feature; see docs/tables.md.`);
+      throw new UsageError(
+        `"checks.critical_features" names ${unknown}, which is no feature of ${setName}; see docs/tables.md.`,
+      );
     const rows = await newest(
       context,
-      narrowed(servingFeatures, features as FeatureName[]),
+      narrowed(withFeatures(servingFeatures, schema), features),
       featuresOf(context, location),
       NULL_RATIO_HOURS - 1,
     );
     return features.map((feature) => {
       // An hour without a measurement has no row at all.
-      const nulls = NULL_RATIO_HOURS - rows.filter((row) => row[feature as FeatureName] !== null).length;
+      const nulls = NULL_RATIO_HOURS - rows.filter((row) => row[feature] !== null).length;
       const ratio = round(nulls / NULL_RATIO_HOURS, 4);
       const observed = `${feature} is null or absent in ${nulls} of the last ${NULL_RATIO_HOURS} hours`;
       return finding(ratio <= threshold, observed, 'check its source', { feature, null_ratio: ratio, threshold });

@@ -1,11 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { parseConfig } from '../../../config/load.ts';
-import {
-  chosenFeatures,
-  featureDefinitions,
-  featureSets,
-  schemaHash,
-} from '../../../jobs/air/features/feature-sets.ts';
+import { schemaHash } from '../../../jobs/air/features/feature-set.ts';
+import { chosenFeatures, featureSets } from '../../../jobs/air/features/feature-sets.ts';
 import { citySilver, stationSilver } from '../../../tables/air-quality.ts';
 import { masterFeatures, servingFeatures, trainingDataset } from '../../../tables/features.ts';
 import { weatherSilver } from '../../../tables/weather.ts';
@@ -196,6 +192,7 @@ describe('the schema hash', () => {
   it('is the one that stored models have', () => {
     expect(featureSets.map((each) => `${each.name} ${schemaHash(each)}`)).toMatchInlineSnapshot(`
       [
+        "pm25_v3 5231b828e7407a1e5bc0bc9db5f45d89731309fb749c85201f8bd9839cea049e",
         "pm25_v2 13e7c1c022724186e2836da332be8a7bddd999bbf3ab8039a797c9dbf8594f22",
         "hanoi_pm25_core_v1 4787f26fd9026942d552755c5e95a17003a7b89e9655d7ec5829d199ffac79ec",
       ]
@@ -203,9 +200,12 @@ describe('the schema hash', () => {
   });
 
   it('changes with the names, their order and their definitions', () => {
-    const redefined = { ...featureDefinitions, low_pbl: 'pbl_height_m < 500' };
+    const redefined = { ...set.schema.definitions, low_pbl: 'pbl_height_m < 500' };
     const changes = [{ features: features.slice(1) }, { features: features.toReversed() }, { basis: {} }];
-    const others = [...changes.map((change) => schemaHash({ ...set, ...change })), schemaHash(set, redefined)];
+    const others = [
+      ...changes.map((change) => schemaHash({ ...set, ...change })),
+      schemaHash({ ...set, schema: { ...set.schema, definitions: redefined } }),
+    ];
     expect(new Set([hash, ...others]).size).toBe(5);
   });
 });

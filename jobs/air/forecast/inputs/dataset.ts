@@ -6,10 +6,9 @@ import type { TableDefinition, Value } from '../../../../lakehouse/table-definit
 import type { Matrix } from '../../../../ml/matrix.ts';
 import type { TimeRange } from '../../../../support/time.ts';
 import { DATA_KINDS } from '../../../../tables/air-quality.ts';
-import type { FeatureName } from '../../../../tables/feature-columns.ts';
 import { masterFeatures } from '../../../../tables/features.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import { CATEGORIES, type FeatureSet } from '../../features/feature-sets.ts';
+import { CATEGORIES, type FeatureSet } from '../../features/feature-set.ts';
 import { keyOf, type Target } from '../../target.ts';
 import { type InputSeries, loadSeries } from './series.ts';
 
@@ -26,13 +25,13 @@ export function rowsOf(dataset: Dataset, first: number, end = dataset.hours.leng
   return { ...dataset, hours: dataset.hours.slice(first, end), features };
 }
 
-export function inputNames(features: readonly FeatureName[]): string[] {
+export function inputNames(features: readonly string[]): string[] {
   return features.flatMap((name) => CATEGORIES[name]?.map((category) => `${name}=${category}`) ?? name);
 }
 
 export function encodeInputs(
-  features: readonly FeatureName[],
-  columnOf: (name: FeatureName) => readonly (Value | null)[],
+  features: readonly string[],
+  columnOf: (name: string) => readonly (Value | null)[],
 ): Matrix {
   return features.flatMap((name) => {
     const values = columnOf(name);
@@ -78,7 +77,7 @@ export async function datasetFrom(
   target: Target,
   { features }: Pick<FeatureSet, 'features'>,
   hours: readonly Date[],
-  column: (name: FeatureName | 'data_kind') => readonly (Value | null)[],
+  column: (name: string) => readonly (Value | null)[],
   from = hours[0],
 ): Promise<Dataset> {
   const inputs = encodeInputs(features, column);

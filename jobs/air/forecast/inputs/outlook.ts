@@ -1,6 +1,6 @@
 // Inputs from other models' forecasts, as they were known at the base hour. Stored models name them: to change one, add another.
 import { CURVE_HOURS } from '../../../../tables/horizons.ts';
-import { MAX_ISSUE_AGE_HOURS } from '../../features/outlook-definitions.ts';
+import { MAX_ISSUE_AGE_HOURS } from '../../features/publication.ts';
 import type { LeadInput } from './history.ts';
 import { FORECAST_WEATHER, type Issues } from './series.ts';
 

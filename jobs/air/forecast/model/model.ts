@@ -7,6 +7,7 @@ import { round } from '../../../../support/text.ts';
 import { RISK_THRESHOLDS } from '../../../../tables/predictions.ts';
 import type { Dataset } from '../inputs/dataset.ts';
 import type { InputNames } from '../inputs/definitions.ts';
+import type { Fingerprints } from '../inputs/fingerprints.ts';
 import { hourOf, type InputSeries, valueAt } from '../inputs/series.ts';
 
 const INTERVAL = 0.8;
@@ -44,6 +45,8 @@ export interface HorizonModel extends StoredModel {
 
 /** Format 2: it forecasts every lead. The lists below have an item for each knot. */
 export interface CurveModel extends StoredModel, InputNames {
+  /** Models of stored format 3 have none. */
+  readonly input_fingerprints?: Fingerprints;
   readonly knots: readonly number[];
   readonly uncertainty: Uncertainty<readonly Calibration[]>;
   /** How the forecast of CAMS did beside the model's at the end of training. */

@@ -6,14 +6,15 @@ import type { Config } from '../../../../config/schema.ts';
 import { artifactsUri } from '../../../../config/storage.ts';
 import type { Row } from '../../../../lakehouse/table-definition.ts';
 import { AisError } from '../../../../support/errors.ts';
-import type { FeatureName } from '../../../../tables/feature-columns.ts';
 import { HORIZONS, type Horizon } from '../../../../tables/horizons.ts';
 import { modelRegistry, type modelRuns } from '../../../../tables/models.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { loadArtifacts, type ModelReference, type ModelVersion } from '../../../framework/models/artifacts.ts';
+import type { FeatureSet } from '../../features/feature-set.ts';
 import { featureSets } from '../../features/feature-sets.ts';
 import { keyOf, type Target } from '../../target.ts';
-import type { Model } from './model.ts';
+import { checkFingerprints } from '../inputs/fingerprints.ts';
+import { hasCurve, type Model } from './model.ts';
 
 export type Entry = Row<typeof modelRegistry>;
 export type Run = Row<typeof modelRuns>;
@@ -31,8 +32,10 @@ export function folderOf(config: Config, model: ModelKey & ModelReference): stri
   return artifactFolder(config, model) + ofHorizon;
 }
 
-export function loadModel({ config, warehouse }: Context, reference: ModelKey & ModelReference): Promise<Model> {
-  return loadArtifacts<Model>(warehouse.storage, folderOf(config, reference), reference);
+export async function loadModel({ config, warehouse }: Context, reference: ModelKey & ModelReference): Promise<Model> {
+  const model = await loadArtifacts<Model>(warehouse.storage, folderOf(config, reference), reference);
+  if (hasCurve(model)) checkFingerprints(reference.model_version, model.input_fingerprints ?? {});
+  return model;
 }
 
 /** The model that has this status at a horizon, among one location's entries. */
@@ -47,20 +50,20 @@ export interface ModelSet {
   readonly version: string;
   readonly status: string;
   readonly featureVersion: string;
-  readonly features: readonly FeatureName[];
+  readonly featureSet: FeatureSet;
   readonly schemaHash: string;
   /** All of them trained on the hours before this one. */
   readonly trainedUntil: Date;
 }
 
 /**
- * The feature version that the production models must have. The manifests always spell out the default one, so that
- * counts only when a flag asks for it.
+ * The feature version that the production models must have. The manifests always spell out one of the two usual ones, so
+ * those count only when a flag asks for them.
  */
 export function pinnedFeatureVersion({ config, configWithoutFlags }: Context): string | undefined {
   const { version } = config.features;
-  const isDefault = version === FEATURE_SET_NAMES.standard && configWithoutFlags?.().features.version === version;
-  return isDefault ? undefined : version;
+  const isUsual = version === FEATURE_SET_NAMES.current || version === FEATURE_SET_NAMES.standard;
+  return isUsual && configWithoutFlags?.().features.version === version ? undefined : version;
 }
 
 export async function loadModelSet(context: Context, target: Target, status: string): Promise<ModelSet> {
@@ -99,7 +102,7 @@ export async function modelSetOf(
     version: new Set(versions).size === 1 ? first.model_version : versions.join('+'),
     status,
     featureVersion: first.feature_version,
-    features: set.features,
+    featureSet: set,
     schemaHash: first.feature_schema_hash,
   };
 }

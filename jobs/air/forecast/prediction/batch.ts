@@ -14,7 +14,9 @@ import type { PredictFlags } from '../flags.ts';
 import { datasetFrom } from '../inputs/dataset.ts';
 import { hourOf, valueAt } from '../inputs/series.ts';
 import { BASELINE_TITLES } from '../model/evaluate.ts';
+import { hasCurve } from '../model/model.ts';
 import { checkDataKind, loadModelSet, type Run } from '../model/stored.ts';
+import { forCurves } from '../training/recipe.ts';
 import { type CurrentCurve, currentCurveOf, storeCurrentCurves } from './current-curve.ts';
 import { featureRowsOf, withRecentRows } from './features.ts';
 import { forecastWithModels, forecastWithoutModel } from './forecasts.ts';
@@ -76,16 +78,23 @@ async function forecast(
 ): Promise<Outcome> {
   const { warehouse, config } = context;
   const models = hasModel ? await loadModelSet(context, target, flags.modelStatus) : undefined;
-  const { version: featureVersion, features, schemaHash } = chosenFeatures(config);
-  const set = models ?? { featureVersion, features, schemaHash, trainedUntil: new Date(0) };
-  const { chosen, leadUpFrom, column } = await featureRowsOf(context, target, set, flags);
+  const configured = chosenFeatures(config);
+  const wanted = models ?? {
+    featureVersion: configured.version,
+    featureSet: configured,
+    schemaHash: configured.schemaHash,
+    trainedUntil: new Date(0),
+  };
+  const readsAll = models && !Object.values(models.at).every(hasCurve);
+  const featureSet = readsAll ? wanted.featureSet : forCurves(wanted.featureSet);
+  const { chosen, leadUpFrom, column } = await featureRowsOf(context, target, { ...wanted, featureSet }, flags);
   const { base_hour: lastHour, data_kind: dataKind } = chosen.at(-1) as Features;
   const tooOld = checkAge(context, target, lastHour, flags);
   const runs = await warehouse.read(modelRuns, keyOf(target));
   if (models) checkDataKind(models, dataKind, runs);
 
   const hours = column('base_hour') as Date[];
-  const dataset = { ...(await datasetFrom(context, target, set, hours, column, leadUpFrom)), dataKind };
+  const dataset = { ...(await datasetFrom(context, target, featureSet, hours, column, leadUpFrom)), dataKind };
   const { alertLevel } = target;
   const inference = models
     ? await forecastWithModels(models, dataset, hours.length - chosen.length, alertLevel)

@@ -12,11 +12,11 @@ import type { Table } from '../../../../lakehouse/iceberg/table.ts';
 import { narrowed, type TableDefinition, type Value } from '../../../../lakehouse/table-definition.ts';
 import { AisError, UsageError } from '../../../../support/errors.ts';
 import { addHours, earliest, isoSeconds, latest, untilNow } from '../../../../support/time.ts';
-import type { FeatureName } from '../../../../tables/feature-columns.ts';
 import { servingFeatures } from '../../../../tables/features.ts';
 import { CURVE_HOURS } from '../../../../tables/horizons.ts';
 import { chosenRange } from '../../../framework/contract/common-flags.ts';
 import type { Context } from '../../../framework/contract/context.ts';
+import { withFeatures } from '../../features/feature-set.ts';
 import { keyOf, type Target } from '../../target.ts';
 import type { PredictFlags } from '../flags.ts';
 import { seriesReads } from '../inputs/series.ts';
@@ -32,13 +32,13 @@ export interface FeatureRows {
   readonly chosen: readonly Features[];
   readonly leadUpFrom: Date;
   /** Of the hours that lead up to the chosen ones and that the models did not train on, and then of the chosen. */
-  column(name: FeatureName | 'base_hour' | 'data_kind'): (Value | null)[];
+  column(name: string): (Value | null)[];
 }
 
 export async function featureRowsOf(
   context: Context,
   target: Target,
-  models: Pick<ModelSet, 'featureVersion' | 'schemaHash' | 'features' | 'trainedUntil'>,
+  models: Pick<ModelSet, 'featureVersion' | 'schemaHash' | 'featureSet' | 'trainedUntil'>,
   flags: PredictFlags,
 ): Promise<FeatureRows> {
   const { baseHour } = flags;
@@ -64,11 +64,17 @@ export async function featureRowsOf(
   const leadUpFrom = addHours(first.base_hour, -LEAD_UP_HOURS);
   // A model's errors in the hours that it trained on count for nothing, so those are not read.
   const from = earliest(first.base_hour, latest(leadUpFrom, models.trainedUntil));
-  const column = await selectColumns(engine, table, narrowed(servingFeatures, ['data_kind', ...models.features]), {
-    ...filter,
-    base_hour: { from, to: chosen.at(-1)?.base_hour },
-    schema_hash: models.schemaHash,
-  });
+  const { schema, features } = models.featureSet;
+  const column = await selectColumns(
+    engine,
+    table,
+    narrowed(withFeatures(servingFeatures, schema), ['data_kind', ...features]),
+    {
+      ...filter,
+      base_hour: { from, to: chosen.at(-1)?.base_hour },
+      schema_hash: models.schemaHash,
+    },
+  );
   return { chosen, leadUpFrom, column };
 }
 

@@ -1,6 +1,7 @@
 import { addHours } from '../../../../support/time.ts';
 import type { Context } from '../../../framework/contract/context.ts';
-import { type FeatureSet, featureSets, schemaHash } from '../../features/feature-sets.ts';
+import { type FeatureSet, schemaHash } from '../../features/feature-set.ts';
+import { featureSets } from '../../features/feature-sets.ts';
 import type { Target } from '../../target.ts';
 import { type Dataset, loadHours } from '../inputs/dataset.ts';
 import { BASELINE_TITLES, type Evaluation, evaluate, sampleOf } from '../model/evaluate.ts';

@@ -1,3 +1,4 @@
+import { FEATURE_SET_NAMES } from '../../../../config/constants.ts';
 import type { Config } from '../../../../config/schema.ts';
 import { bestThreshold } from '../../../../ml/alarm.ts';
 import { calibrate } from '../../../../ml/calibrate.ts';
@@ -9,9 +10,10 @@ import { AisError } from '../../../../support/errors.ts';
 import { count } from '../../../../support/text.ts';
 import { HOUR_MS } from '../../../../support/time.ts';
 import { CURVE_HOURS, HORIZONS } from '../../../../tables/horizons.ts';
-import { coreSet, type FeatureSet } from '../../features/feature-sets.ts';
+import type { FeatureSet } from '../../features/feature-set.ts';
 import { type Dataset, rowsOf } from '../inputs/dataset.ts';
 import { curveInputs } from '../inputs/definitions.ts';
+import { fingerprintsOf } from '../inputs/fingerprints.ts';
 import { hourOf, valueAt } from '../inputs/series.ts';
 import { earnedInTraining } from '../model/cams.ts';
 import { type CurveModel, columnsNamed, hasAnyAt } from '../model/model.ts';
@@ -83,7 +85,7 @@ export async function trainModel(
   }
 
   const values = Float64Array.from(times, outcomeAt);
-  const names = inputsFor(dataset, quantiles(values, [0.5])[0] as number, set.name === coreSet.name);
+  const names = inputsFor(dataset, quantiles(values, [0.5])[0] as number, set.name === FEATURE_SET_NAMES.core);
   const inputs = curveInputs(dataset, names);
   const lightGbm =
     settings.type === 'lightgbm'
@@ -111,6 +113,7 @@ export async function trainModel(
   const model: CurveModel = {
     onnx,
     ...names,
+    input_fingerprints: fingerprintsOf(names),
     trained_until: new Date(Math.min(lastHour, (times.at(-1) as number) + CURVE_HOURS) * HOUR_MS).toISOString(),
     sources: reliedOnSources(names.inputs, named),
     knots: KNOTS,

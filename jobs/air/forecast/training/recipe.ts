@@ -10,7 +10,7 @@ import {
   trajectoryColumns,
   weatherTrendColumns,
 } from '../../../../tables/feature-columns.ts';
-import type { FeatureSet } from '../../features/feature-sets.ts';
+import type { FeatureSet } from '../../features/feature-set.ts';
 import type { Dataset } from '../inputs/dataset.ts';
 import { curveInputs, definitionsOf, type InputNames } from '../inputs/definitions.ts';
 import { hourOf, steadyStations } from '../inputs/series.ts';
@@ -78,7 +78,7 @@ const FEATURES = [
 
 /** A feature set with only what a curve and its baselines read. The rest would take longer to load than to learn from. */
 export function forCurves<S extends Pick<FeatureSet, 'features'>>(set: S): S {
-  const read: readonly FeatureName[] = [...FEATURES, 'pm25_mean', 'pm25_roll_mean_24h'];
+  const read: readonly string[] = [...FEATURES, 'pm25_mean', 'pm25_roll_mean_24h'];
   return { ...set, features: set.features.filter((name) => read.includes(name)) };
 }
 

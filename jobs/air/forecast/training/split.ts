@@ -5,6 +5,7 @@ import type { TimeRange } from '../../../../support/time.ts';
 import { masterFeatures, trainingDataset } from '../../../../tables/features.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { runCommand } from '../../../framework/contract/job.ts';
+import { adapted } from '../../../framework/table-job/declaration.ts';
 import { loadInputs, loadProgress } from '../../../framework/table-job/progress.ts';
 import { resultSql } from '../../../framework/table-job/statement.ts';
 import type { ChosenFeatures } from '../../features/feature-sets.ts';
@@ -44,7 +45,13 @@ async function resplit(context: Context, target: Target, hour: TimeRange): Promi
   log.info('dataset_range', message, { min_time: hour.from ?? null, max_time: hour.to ?? null });
   const hours = await engine.scan(master, { ...keyOf(target), hour });
   const inputs = { master: hours, cuts: cutsSql(hours) };
-  const rows = resultSql(trainingDatasetJob.declaration, config, inputs, {}, { id: '', at: new Date() });
+  const rows = resultSql(
+    await adapted(trainingDatasetJob.declaration, context),
+    config,
+    inputs,
+    {},
+    { id: '', at: new Date() },
+  );
   return engine.columns(`FROM (${rows}) ORDER BY hour`);
 }
 

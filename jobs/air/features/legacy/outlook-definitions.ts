@@ -1,11 +1,9 @@
 // Aggregates over the forecasts that were known at one base hour, each `lead_hours` ahead of it.
 // These texts are part of the schema hash: to change one, add a new feature instead.
-import type { AIR_OUTLOOK, WEATHER_OUTLOOK } from '../../../tables/feature-columns.ts';
-import { HORIZONS, type Horizon } from '../../../tables/horizons.ts';
-import { exactMean } from '../../framework/table-job/exact.ts';
 
-/** A forecast stands in for newer ones for this long after it was issued. */
-export const MAX_ISSUE_AGE_HOURS = 48;
+import { HORIZONS, type Horizon } from '../../../../tables/horizons.ts';
+import type { AIR_OUTLOOK, WEATHER_OUTLOOK } from '../../../../tables/legacy/pm25-v2.ts';
+import { exactMean } from '../../../framework/table-job/exact.ts';
 
 const at = (value: string, lead: number): string => `max(CASE WHEN lead_hours = ${lead} THEN ${value} END)`;
 const between = (value: string, first: number, last: number): string =>

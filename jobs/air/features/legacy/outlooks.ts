@@ -1,15 +1,15 @@
-import { selectList } from '../../../lakehouse/sql.ts';
-import { airForecastsBronze } from '../../../tables/air-quality.ts';
-import { LONGEST_HORIZON } from '../../../tables/horizons.ts';
-import { airOutlook, weatherOutlook } from '../../../tables/outlooks.ts';
-import { weatherForecastsBronze } from '../../../tables/weather.ts';
-import { defineTableJob } from '../../framework/table-job/define.ts';
-import { exactMean } from '../../framework/table-job/exact.ts';
-import { epochHour } from '../../framework/table-job/hours.ts';
-import { cityWeather } from './city-weather.ts';
-import { forecastByOne } from './one-provider.ts';
-import { airOutlookDefinitions, MAX_ISSUE_AGE_HOURS, weatherOutlookDefinitions } from './outlook-definitions.ts';
-import { PUBLISHED_AT } from './publication.ts';
+import { selectList } from '../../../../lakehouse/sql.ts';
+import { airForecastsBronze } from '../../../../tables/air-quality.ts';
+import { LONGEST_HORIZON } from '../../../../tables/horizons.ts';
+import { airOutlook, weatherOutlook } from '../../../../tables/legacy/pm25-v2.ts';
+import { weatherForecastsBronze } from '../../../../tables/weather.ts';
+import type { TableJobDeclaration } from '../../../framework/table-job/declaration.ts';
+import { exactMean } from '../../../framework/table-job/exact.ts';
+import { epochHour } from '../../../framework/table-job/hours.ts';
+import { cityWeather } from '../city-weather.ts';
+import { forecastByOne } from '../one-provider.ts';
+import { MAX_ISSUE_AGE_HOURS, PUBLISHED_AT } from '../publication.ts';
+import { airOutlookDefinitions, weatherOutlookDefinitions } from './outlook-definitions.ts';
 
 /** Each base hour takes, for every hour ahead of it, the newest forecast that had been issued by then. */
 function outlookSql(overStations: string, definitions: Readonly<Record<string, string>>): string {
@@ -37,19 +37,21 @@ function outlookSql(overStations: string, definitions: Readonly<Record<string, s
     SELECT * FROM outlooks WHERE coalesce(${Object.keys(definitions)}) IS NOT NULL`;
 }
 
-export const weatherOutlookJob = defineTableJob({
+const ofWeather: TableJobDeclaration = {
   name: 'weather-outlook-silver',
-  summary: 'forecast weather for each horizon, as known at each base hour',
+  summary: 'forecast weather for each horizon, as known at each base hour; only for the features of pm25_v2',
   inputs: { forecasts: { table: weatherForecastsBronze, lookAheadHours: LONGEST_HORIZON } },
   output: weatherOutlook,
   select: () => outlookSql(cityWeather, weatherOutlookDefinitions),
-});
+};
 
-export const airOutlookJob = defineTableJob({
+const ofAir: TableJobDeclaration = {
   name: 'air-outlook-silver',
   summary: "another model's PM2.5 for each horizon, as known at each base hour",
   inputs: { forecasts: { table: airForecastsBronze, lookAheadHours: LONGEST_HORIZON } },
   output: airOutlook,
   select: () =>
     outlookSql(`${exactMean('least(pm25, 1e5)')} AS pm25, max(data_kind) AS data_kind`, airOutlookDefinitions),
-});
+};
+
+export const outlookDeclarations = [ofWeather, ofAir];
