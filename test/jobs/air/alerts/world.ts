@@ -3,6 +3,7 @@ import { parseConfig } from '../../../../config/load.ts';
 import { assess } from '../../../../jobs/air/alerts/assessment.ts';
 import { deliver } from '../../../../jobs/air/alerts/deliver.ts';
 import { changeFor, merged } from '../../../../jobs/air/alerts/messages.ts';
+import { cityPm25 } from '../../../../jobs/air/target.ts';
 import { addHours } from '../../../../support/time.ts';
 import { hanoi } from '../../../support/site.ts';
 
@@ -45,7 +46,7 @@ export class World {
   async run() {
     const { level, method, quietHours, reminds, address, isDown } = this.settings;
     const config = { ...DEFAULTS, alerts: { ...DEFAULTS.alerts, quiet_hours: quietHours, daily_reminder: reminds } };
-    const assessment = assess(config, { ...hanoi, aqi_method: method }, this.curve(level), this.now);
+    const assessment = assess(config, cityPm25({ ...hanoi, aqi_method: method }), this.curve(level), this.now);
     const observation = { ...assessment?.observation, isDoubted: this.reading?.isDoubted };
     const change = assessment && changeFor(this.rows, { ...assessment, observation }, address, this.now);
     if (change) this.rows = merged(this.rows, [change.row]);
