@@ -1,4 +1,4 @@
-// Optional bearer tokens and a rate limit for the forecast API. Without them no request pays for a middleware.
+// Optional bearer tokens and a rate limit for the forecast API.
 
 import type { HttpBindings } from '@hono/node-server';
 import type { Context, Hono } from 'hono';
@@ -17,14 +17,10 @@ export function requiresToken({ api }: Config, env: Environment): boolean {
   return api.require_token || !!env[API_TOKENS];
 }
 
-export function isGuarded(config: Config, env: Environment): boolean {
-  return requiresToken(config, env) || !!config.api.rate_limit_per_minute;
-}
-
 export function guardAccess(app: Hono<AppEnv>, config: Config, env: Environment): void {
   const { public_page, rate_limit_per_minute: perMinute, trusted_proxies } = config.api;
   const isPrivate = requiresToken(config, env);
-  if (!isGuarded(config, env)) return;
+  if (!isPrivate && !perMinute) return;
   const open = ['/openapi.json', ...(public_page ? ['/'] : [])];
   const take = perMinute ? clientLimits(perMinute) : undefined;
   // A page on another site must be able to send its token, and to read a refusal.

@@ -14,6 +14,7 @@ import { type ForecastStore, HISTORY_HOURS } from './forecast-store.ts';
 import { hourlyBody } from './hourly-body.ts';
 import { baseApp, fail, within } from './http.ts';
 import { measuredOf } from './measured.ts';
+import { forecastMetrics } from './metrics.ts';
 import { getRoute, openApiDocument } from './openapi.ts';
 import { forecastPage, PAGE_HEADERS } from './page/page.ts';
 import { LANGUAGES, type Language } from './page/words.ts';
@@ -41,15 +42,10 @@ const BEARER_SECURITY = {
   security: [{ bearer: [] }],
 };
 
-export function forecastApp(
-  store: ForecastStore,
-  config: Config,
-  log: Logger,
-  env: Environment = {},
-  cache = new ReplyCache(() => store.revision),
-): Hono<AppEnv> {
-  const app = baseApp(log, config.api.access_log);
+export function forecastApp(store: ForecastStore, config: Config, log: Logger, env: Environment = {}): Hono<AppEnv> {
+  const app = baseApp(log, config.api.access_log, forecastMetrics(store, config));
   guardAccess(app, config, env);
+  const cache = new ReplyCache(() => store.revision);
   const locationsById = new Map(config.locations.map((location) => [location.id, location]));
 
   const json = (c: Context, key: string, body: () => object): Response =>
@@ -139,16 +135,12 @@ export function forecastApp(
   });
 
   const locations = {
-    path: '/api/v1/:list',
+    path: '/api/v1/locations',
     operationId: 'locations',
     summary: 'The locations',
-    documentedPath: '/api/v1/locations',
     replies: { 200: { description: 'All configured ones.', body: locationsSchema }, ...UNCHANGED },
   } as const;
-  // A fixed segment in the place of `:location` would make hono fall back on a router that is several times slower.
-  getRoute(app, locations, (c) =>
-    c.req.param('list') === 'locations' ? json(c, '/locations', () => locationsBody(store, config)) : c.notFound(),
-  );
+  getRoute(app, locations, (c) => json(c, '/locations', () => locationsBody(store, config)));
   app.get('/openapi.json', (c) =>
     json(c, '/openapi', () => ({
       ...openApiDocument('AIS forecast API', app),

@@ -1,4 +1,4 @@
-// What every app of the platform shares: the shape of errors, and the access log.
+// What every app of the platform shares: the shape of errors, the access log and the metrics.
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, Hono } from 'hono';
@@ -6,6 +6,7 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Logger } from '../support/log.ts';
 import { round } from '../support/text.ts';
 import type { AppEnv } from './app-env.ts';
+import { Metrics } from './metrics.ts';
 import { getRoute } from './openapi.ts';
 import { statusSchema } from './schemas.ts';
 
@@ -14,27 +15,17 @@ export function fail(c: Context<AppEnv>, status: ContentfulStatusCode, error: st
   return c.json({ error, ...details }, status);
 }
 
-export function logRequest(
-  log: Logger,
-  { method, path }: { readonly method: string; readonly path: string },
-  status_code: number,
-  milliseconds: number,
-  error_code: string | null = null,
-): void {
-  const latency_ms = round(milliseconds, 2);
-  const message = `${method} ${encodeURI(path)} ${status_code} ${latency_ms} ms`;
-  log.info('request', message, { method, path, status_code, latency_ms, error_code });
-}
-
-export function baseApp(log: Logger, accessLog: boolean): Hono<AppEnv> {
+export function baseApp(log: Logger, accessLog: boolean, metrics = new Metrics()): Hono<AppEnv> {
   const app = new Hono<AppEnv>();
-  if (accessLog) {
-    app.use(async (c, next) => {
-      const started = performance.now();
-      await next();
-      logRequest(log, c.req, c.res.status, performance.now() - started, c.get('errorCode'));
-    });
-  }
+  // It comes before every middleware, so a scrape needs no token and is neither counted nor logged.
+  app.get('/metrics', async (c) => c.body(await metrics.metrics(), 200, { 'content-type': metrics.contentType }));
+  app.use(async (c, next) => {
+    const started = performance.now();
+    await next();
+    const milliseconds = performance.now() - started;
+    metrics.observeRequest(c.req.path, c.res.status, milliseconds);
+    if (accessLog) logRequest(log, c, milliseconds);
+  });
   const health = {
     path: '/healthz',
     operationId: 'health',
@@ -48,6 +39,15 @@ export function baseApp(log: Logger, accessLog: boolean): Hono<AppEnv> {
     return fail(c, 500, 'internal_error');
   });
   return app;
+}
+
+function logRequest(log: Logger, c: Context<AppEnv>, milliseconds: number): void {
+  const { method, path } = c.req;
+  const status_code = c.res.status;
+  // A cached reply takes some microseconds, which must not round to nothing.
+  const latency_ms = round(milliseconds, 3);
+  const message = `${method} ${encodeURI(path)} ${status_code} ${latency_ms} ms`;
+  log.info('request', message, { method, path, status_code, latency_ms, error_code: c.get('errorCode') ?? null });
 }
 
 /** Whether `work` ended within the time. */

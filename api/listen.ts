@@ -1,19 +1,14 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import { AisError, codeOf, messageOf } from '../support/errors.ts';
 
 const DRAIN_MS = 10_000;
 
-export type Handler = (request: Request, bindings?: object) => Response | Promise<Response>;
-
-/** Whether it has answered. */
-export type Shortcut = (request: IncomingMessage, response: ServerResponse) => boolean;
+type Handler = (request: Request, bindings?: object) => Response | Promise<Response>;
 
 export interface ListenOptions {
-  /** Is asked before the handler. */
-  readonly shortcut?: Shortcut | undefined;
   readonly host: string;
   readonly port: number;
   readonly signal: AbortSignal;
@@ -22,9 +17,8 @@ export interface ListenOptions {
 
 /** Serves until the signal aborts, then lets the requests under way finish. */
 export async function listen(fetch: Handler, options: ListenOptions): Promise<void> {
-  const { host, port, signal, shortcut } = options;
-  const handle = getRequestListener(fetch);
-  const server = createServer((request, response) => shortcut?.(request, response) || handle(request, response));
+  const { host, port, signal } = options;
+  const server = createServer(getRequestListener(fetch));
   server.listen(port, host);
   await once(server, 'listening').catch((error) => {
     const cause = codeOf(error) === 'EADDRINUSE' ? 'the port is in use' : messageOf(error);

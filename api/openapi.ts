@@ -12,8 +12,6 @@ interface Reply {
 export interface Operation {
   readonly operationId: string;
   readonly summary: string;
-  /** For a route whose pattern matches more than it answers. @default its path */
-  readonly documentedPath?: string;
   /** The JSON Schema of each query parameter. */
   readonly query?: Readonly<Record<string, object>>;
   /** By status code. */
@@ -22,7 +20,7 @@ export interface Operation {
 
 const operations = new WeakMap<object, Operation>();
 
-/** Adds a GET route and its description. A middleware that carried it would cost every request a call. */
+/** Adds a GET route and its description. */
 export function getRoute<const Path extends string>(
   app: Hono<AppEnv>,
   route: Operation & { readonly path: Path },
@@ -37,7 +35,7 @@ export function openApiDocument(title: string, { routes }: Hono<AppEnv>): object
   for (const { method, path: pattern, handler } of routes) {
     const operation = operations.get(handler);
     if (!operation) continue;
-    const path = (operation.documentedPath ?? pattern).replace(/:(\w+)/g, '{$1}');
+    const path = pattern.replace(/:(\w+)/g, '{$1}');
     paths[path] = { ...paths[path], [method.toLowerCase()]: operationObject(path, operation) };
   }
   return { openapi: '3.1.0', info: { title, version: '1' }, paths };

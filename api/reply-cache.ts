@@ -13,8 +13,6 @@ interface Reply {
 /** Renders a reply once, and answers with it until the forecasts or the minute change: ages count in minutes. */
 export class ReplyCache {
   private readonly replies = new Map<string, Reply>();
-  /** Those that every caller gets alike from a path without a query. */
-  private readonly byPath = new Map<string, Reply>();
   private readonly revisionOf: () => number;
   private revision = -1;
   private minute = -1;
@@ -23,18 +21,11 @@ export class ReplyCache {
     this.revisionOf = revisionOf;
   }
 
-  /** What the path was last answered with, if that still holds. */
-  at(path: string): Reply | undefined {
-    this.dropOutdated();
-    return this.byPath.get(path);
-  }
-
   private dropOutdated(): void {
     const revision = this.revisionOf();
     const minute = Math.floor(Date.now() / MINUTE_MS);
     if (revision === this.revision && minute === this.minute && this.replies.size <= MAX_REPLIES) return;
     this.replies.clear();
-    this.byPath.clear();
     this.revision = revision;
     this.minute = minute;
   }
@@ -55,7 +46,6 @@ export class ReplyCache {
       };
       this.replies.set(key, reply);
     }
-    if (!headers.vary && !c.req.url.includes('?')) this.byPath.set(c.req.path, reply);
     const known = c.req.header('if-none-match');
     const unchanged = known !== undefined && (known === '*' || known.includes(reply.headers.etag));
     return new Response(unchanged ? null : reply.body, {

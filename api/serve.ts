@@ -4,17 +4,12 @@ import { currentLocation } from '../config/plain.ts';
 import type { Config } from '../config/schema.ts';
 import type { Logger } from '../support/log.ts';
 import { openWarehouse } from '../tables/open-warehouse.ts';
-import { isGuarded, requiresToken } from './access.ts';
+import { requiresToken } from './access.ts';
 import { forecastApp } from './forecast-app.ts';
 import { ForecastStore } from './forecast-store.ts';
 import { MIN_SECRET_LENGTH, secretsIn } from './guards.ts';
 import { within } from './http.ts';
 import { listen } from './listen.ts';
-import { forecastMetrics, withMetrics } from './metrics.ts';
-import { ReplyCache } from './reply-cache.ts';
-import { cachedReplies } from './shortcut.ts';
-
-const ROUTES = ['latest', 'hourly', 'daily', 'history', 'locations', 'healthz', 'readyz'];
 
 export async function serveForecasts(
   config: Config,
@@ -37,14 +32,8 @@ export async function serveForecasts(
       `Serving the page at ${url}/ and the forecast at ${url}/api/v1/${currentLocation(config).id}/pm25/forecast/latest`,
       { url },
     );
-  const cache = new ReplyCache(() => store.revision);
-  const app = forecastApp(store, config, log, env, cache);
-  const handler = withMetrics(app.fetch, ROUTES, () => forecastMetrics(store, config));
-  const shortcut = isGuarded(config, env)
-    ? undefined
-    : cachedReplies(cache, handler, config.api.access_log ? log : undefined);
   try {
-    await listen(handler, { host, port, signal, onListening, shortcut });
+    await listen(forecastApp(store, config, log, env).fetch, { host, port, signal, onListening });
     log.info('stopped', 'Stopped.');
   } finally {
     clearInterval(refresher);

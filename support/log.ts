@@ -10,8 +10,6 @@ export interface Logger extends Record<Level, (event: string, message: string, f
   record(level: Level, event: string, message: string, fields?: LogFields): void;
   /** Says what is under way. Only a terminal shows it, until the next line replaces it. */
   progress(message: string): void;
-  /** A logger that writes each line so many times. */
-  repeating(times: number): Logger;
   /** A logger that adds `fields` to every event. */
   with(fields: LogFields): Logger;
 }
@@ -41,8 +39,6 @@ export function createLogger(output: LogOutput, format?: LogFormat, bound: LogFi
     error: logAt('error'),
     record: (level, ...event) => void (readable || logAt(level)(...event)),
     progress: (message) => void (live && output.write(`${CLEAR_LINE}${message} ...`)),
-    repeating: (times) =>
-      createLogger({ write: (line) => output.write(line.repeat(times)), isTTY: output.isTTY === true }, format, bound),
     with: (fields) => createLogger(output, format, { ...bound, ...fields }),
   };
 }

@@ -9,7 +9,6 @@ import { keyCheckOf, keyCheckUri, OTHER_KEY, registerTokenKey, TOKEN_KEY } from 
 import { MIN_SECRET_LENGTH, secretsIn } from '../guards.ts';
 import { baseApp, fail } from '../http.ts';
 import { listen } from '../listen.ts';
-import { withMetrics } from '../metrics.ts';
 import { addIngestRoutes } from './ingest.ts';
 import { pipelineMetrics } from './metrics.ts';
 import { addReadRoutes } from './read.ts';
@@ -17,17 +16,6 @@ import { addReadRoutes } from './read.ts';
 const LOGINS = ['KAFKA', 'CASSANDRA'].flatMap((store) =>
   ['USERNAME', 'PASSWORD', 'CA_CERT'].map((key) => `${store}_${key}`),
 );
-const ROUTES = [
-  'ingest',
-  'chargebacks',
-  'windows',
-  'failure-rate',
-  'anomalies',
-  'rings',
-  'risk-scores',
-  'healthz',
-  'readyz',
-];
 
 /** The clients keep the logins that they started with. So new ones end the process, and Kubernetes starts it again. */
 function loginsChanged(env: Environment, log: Logger): AbortSignal {
@@ -52,12 +40,12 @@ export async function servePayments(config: Config, env: Environment, log: Logge
     );
   };
   const { kafka, cassandra, payments, api } = config;
-  const app = baseApp(log, api.access_log);
   const warehouse = openWarehouse(config);
   const publisher = kafka.bootstrap_servers
     ? new Publisher({ ...kafka, timeout_seconds: payments.publish_seconds }, env)
     : undefined;
   const keyspace = cassandra.host ? new Keyspace(cassandra, env, payments.keyspace) : undefined;
+  const app = baseApp(log, api.access_log, pipelineMetrics(config, warehouse, keyspace, log));
   if (publisher) {
     const tokenKey = env[TOKEN_KEY] ?? '';
     required('PAYMENTS_SIGNING_KEYS');
@@ -83,7 +71,7 @@ export async function servePayments(config: Config, env: Environment, log: Logge
   app.get('/readyz', async (c) => c.json({ status: 'ready', kafka_available: await publisher?.isReachable() }));
   const onListening = (url: string): void => log.info('listening', `Serving the payments API at ${url}/`, { url });
   try {
-    await listen(withMetrics(app.fetch, ROUTES, pipelineMetrics(config, warehouse, keyspace, log)), {
+    await listen(app.fetch, {
       host: api.host,
       port: api.port,
       signal: AbortSignal.any([signal, loginsChanged(env, log)]),

@@ -18,19 +18,18 @@ export function recording(said: Said[]): Voice {
   return { log: recordingLogger(said, {}), print: (printed) => void said.push({ printed }) };
 }
 
-function recordingLogger(said: Said[], bound: LogFields, times = 1): Logger {
+function recordingLogger(said: Said[], bound: LogFields): Logger {
   const logAt =
     (level: Level, isRecord = false): Logger[Level] =>
     (event, message, fields) =>
-      void said.push(...Array<Said>(times).fill({ level, isRecord, event, message, fields: { ...bound, ...fields } }));
+      void said.push({ level, isRecord, event, message, fields: { ...bound, ...fields } });
   return {
     info: logAt('info'),
     warn: logAt('warn'),
     error: logAt('error'),
     record: (level, ...event) => logAt(level, true)(...event),
     progress: () => {},
-    repeating: (more) => recordingLogger(said, bound, more),
-    with: (fields) => recordingLogger(said, { ...bound, ...fields }, times),
+    with: (fields) => recordingLogger(said, { ...bound, ...fields }),
   };
 }
 
