@@ -25,7 +25,12 @@ import {
   SCRATCH,
   type Variable,
 } from '../jobs/framework/kubernetes/pod.ts';
-import { type PodJson, podSettingsOf, withPodSettings } from '../jobs/framework/kubernetes/pod-settings.ts';
+import {
+  type PodJson,
+  podSettingsOf,
+  withoutEmpty,
+  withPodSettings,
+} from '../jobs/framework/kubernetes/pod-settings.ts';
 
 /** A pod that runs one `ais` command. */
 export interface CommandPod extends Omit<PodOptions, 'settingsId'> {
@@ -92,7 +97,8 @@ export function withCommandPod<W extends Workload>(
     ...itemPatches(`${main}/volumeMounts`, volumeMounts, SCRATCH.name),
     ...itemPatches(`${main}/env`, env, 'POD_NAME'),
   );
-  applyPodSettings(apiObject, podSettingsOf(config, options.jobName));
+  const settings = podSettingsOf(config, options.jobName);
+  if (Object.keys(withoutEmpty(settings)).length > 0) applyPodSettings(apiObject, settings);
   return workload;
 }
 
@@ -108,8 +114,11 @@ function templatePath({ kind }: ApiObject): string[] {
   return kind === 'CronJob' ? ['spec', 'jobTemplate', 'spec', 'template'] : ['spec', 'template'];
 }
 
-/** They join the rendered object, because cdk8s's bindings silently drop from a patch what is in Kubernetes' own shape. */
-export function applyPodSettings(apiObject: ApiObject, settings: PodSettings): void {
+/**
+ * The settings are in Kubernetes' own shape. A cdk8s-plus workload ends its `toJson` in the bindings of 1.27, after its
+ * patches, and those silently drop newer fields and plain quantities. So the settings can only join the rendered object.
+ */
+function applyPodSettings(apiObject: ApiObject, settings: PodSettings): void {
   const render = apiObject.toJson.bind(apiObject);
   apiObject.toJson = (): unknown => {
     const json = render();

@@ -1,5 +1,5 @@
 // A job of the list as a Job, a CronJob or a Deployment, or as their counterparts of the Spark Operator.
-import { ApiObject, Cron, Duration } from 'cdk8s';
+import { ApiObject, Duration } from 'cdk8s';
 import { CronJob, Deployment, DeploymentStrategy, LabelSelector, Job as PlusJob } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
 import type { Config } from '../config/schema.ts';
@@ -49,8 +49,8 @@ export function scheduledJob(
       new CronJob(scope, 'cron-job', {
         ...props,
         metadata,
-        // Its class knows no macros such as @daily, so the expression is patched in.
-        schedule: Cron.hourly(),
+        // `Cron.schedule` takes five fields, and so no macro such as @daily.
+        schedule: { expressionString: schedule },
         timeZone: 'Etc/UTC',
         startingDeadline: Duration.minutes(START_WINDOW_MINUTES),
         successfulJobsRetained: RUN_HISTORY.succeeded,
@@ -60,7 +60,6 @@ export function scheduledJob(
       }),
   );
   ApiObject.of(created).addJsonPatch(
-    ...fieldPatches('/spec', { schedule }),
     ...fieldPatches('/spec/jobTemplate', { metadata: { labels: metadata.labels } }),
     ...fieldPatches('/spec/jobTemplate/spec', indexed(shards)),
   );

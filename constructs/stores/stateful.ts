@@ -1,10 +1,9 @@
+import { ApiObject } from 'cdk8s';
 import { k8s } from 'cdk8s-plus-27';
 import { Construct } from 'constructs';
-import { mapValues } from 'es-toolkit/object/mapValues';
 import { LOCKED_DOWN, PART_OF_LABEL, restrictedTo } from '../../jobs/framework/kubernetes/pod.ts';
-import { podSettingsOf } from '../../jobs/framework/kubernetes/pod-settings.ts';
+import { podSettingsOf, withPodSettings } from '../../jobs/framework/kubernetes/pod-settings.ts';
 import { metadataOf, type SiteProps } from '../metadata.ts';
-import { applyPodSettings } from '../pod.ts';
 
 export interface StatefulProps extends SiteProps {
   readonly name: string;
@@ -30,7 +29,6 @@ export class Stateful extends Construct {
     super(scope, id);
     const metadata = metadataOf(config, name);
     const { labels } = metadata;
-    const amounts = (cpu: string): Record<string, k8s.Quantity> => mapValues({ cpu, memory }, k8s.Quantity.fromString);
     const named = Object.entries(ports);
     new k8s.KubeService(this, 'service', {
       metadata,
@@ -42,15 +40,15 @@ export class Stateful extends Construct {
         ports: named.map(([portName, port]) => ({ name: portName, port })),
       },
     });
-    const container: k8s.Container = {
+    const container = {
       name,
       image,
       command: ['sh', '-ec', script],
       securityContext: LOCKED_DOWN,
       env: Object.entries(env).map(([variable, value]) => ({ name: variable, value })),
       ports: named.map(([portName, containerPort]) => ({ name: portName, containerPort })),
-      resources: { requests: amounts('500m'), limits: amounts('2') },
-      readinessProbe: { tcpSocket: { port: k8s.IntOrString.fromNumber(named[0]?.[1] ?? 0) }, periodSeconds: 10 },
+      resources: { requests: { cpu: '500m', memory }, limits: { cpu: '2', memory } },
+      readinessProbe: { tcpSocket: { port: named[0]?.[1] }, periodSeconds: 10 },
       volumeMounts: [
         { name: 'data', mountPath: dataFolder },
         { name: 'scratch', mountPath: '/tmp' },
@@ -59,27 +57,27 @@ export class Stateful extends Construct {
     const claim = {
       accessModes: ['ReadWriteOnce'],
       storageClassName: config.kubernetes.volume.storage_class,
-      resources: { requests: { storage: k8s.Quantity.fromString(config.kubernetes.stores.size) } },
+      resources: { requests: { storage: config.kubernetes.stores.size } },
     };
     const pod = {
       automountServiceAccountToken: false,
       enableServiceLinks: false,
       securityContext: restrictedTo(userId),
+      containers: [container],
+      volumes: [{ name: 'scratch', emptyDir: {} }],
     };
-    const statefulSet = new k8s.KubeStatefulSet(this, 'set', {
+    // The typed binding would drop from `kubernetes.pod` what it does not know.
+    new ApiObject(this, 'set', {
+      ...k8s.KubeStatefulSet.GVK,
       metadata,
       spec: {
         serviceName: name,
         replicas,
         selector: { matchLabels: labels },
-        template: {
-          metadata: { labels },
-          spec: { ...pod, containers: [container], volumes: [{ name: 'scratch', emptyDir: {} }] },
-        },
+        template: withPodSettings({ metadata: { labels }, spec: pod }, podSettingsOf(config)),
         volumeClaimTemplates: [{ metadata: { name: 'data' }, spec: claim }],
       },
     });
-    applyPodSettings(statefulSet, podSettingsOf(config));
     new k8s.KubeNetworkPolicy(this, 'policy', {
       metadata,
       spec: {

@@ -24,6 +24,35 @@ describe('in another cdk8s app', () => {
     expect(namesOf(Testing.synth(chart))).toEqual(namesOf(expected));
   });
 
+  it('payments go to a chart of their own if they are made first, and made later they say so', () => {
+    const warnings = [];
+    const props = { config: withPayments, warn: (message) => warnings.push(message) };
+    const app = new App();
+    const [air, payments] = [new Chart(app, 'air'), new Chart(app, 'payments')];
+    const own = new PaymentsPlatform(payments, 'payments', props);
+    expect(new AisPlatform(air, 'air', props).payments).toBe(own);
+    expect([air, payments].map((chart) => namesOf(chart.toJson()).includes('Service payments-api'))).toEqual([
+      false,
+      true,
+    ]);
+    expect(warnings).toEqual([]);
+
+    const { chart, platform } = embed(withPayments);
+    const { api } = platform.payments;
+    const other = new Chart(App.of(chart), 'other');
+    expect(new PaymentsPlatform(other, 'late', props).api).toBe(api);
+    expect(other.toJson()).toEqual([]);
+    expect(warnings).toEqual([expect.stringMatching(/stay in that chart; make the PaymentsPlatform before/)]);
+    const config = { ...withPayments, kubernetes: { payments_api: { replicas: 7 } } };
+    expect(() => new PaymentsPlatform(other, 'different', { config })).toThrow(/with another config/);
+  });
+
+  it.each(['7 3 * * *', '@daily'])('a CronJob knows its schedule, %s', (schedule) => {
+    const { chart, platform } = embed({ engine: 'duckdb', kubernetes: { jobs: { build: { schedule } } } });
+    expect(platform.schedules.cronJobs.build.schedule.expressionString).toBe(schedule);
+    expect(chart.toJson().find(({ metadata }) => metadata.name === 'pm25-build').spec.schedule).toBe(schedule);
+  });
+
   it("it takes the chart's namespace, unless its config names one", () => {
     const { chart, platform } = embed({ engine: 'duckdb' }, { namespace: 'team' });
     const [namespace, ...others] = Testing.synth(chart);
@@ -79,6 +108,7 @@ describe("a platform team's settings", () => {
     env: [{ name: 'HTTPS_PROXY', value: 'http://proxy:3128' }],
     volumes: [
       { name: 'facts', downwardAPI: { items: [] } },
+      { name: 'newer', image: { reference: 'tools:1' } },
       { name: 'small', emptyDir: { sizeLimit: '1Mi' } },
     ],
     volume_mounts: [{ name: 'facts', mountPath: '/facts' }],
