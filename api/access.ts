@@ -3,6 +3,7 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Context, Hono } from 'hono';
 import { cors } from 'hono/cors';
+import QuickLRU from 'quick-lru';
 import { API_TOKENS } from '../config/cluster.ts';
 import type { Environment } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
@@ -10,8 +11,8 @@ import type { AppEnv } from './app-env.ts';
 import { bearerToken, rateLimited, secretsIn, TokenBucket, unauthorized } from './guards.ts';
 
 const PROBES = ['/healthz', '/readyz'];
-/** Past this many, the client that was seen longest ago starts afresh. */
-const MAX_CLIENTS = 100_000;
+/** Past this many, the clients that were seen longest ago start afresh. */
+const MAX_CLIENTS = 50_000;
 
 export function requiresToken({ api }: Config, env: Environment): boolean {
   return api.require_token || !!env[API_TOKENS];
@@ -40,12 +41,10 @@ export function guardAccess(app: Hono<AppEnv>, config: Config, env: Environment)
 
 /** Counts a client's request, and gives 0 or the seconds until it may ask again. */
 function clientLimits(perMinute: number): (client: string) => number {
-  const buckets = new Map<string, TokenBucket>();
+  const buckets = new QuickLRU<string, TokenBucket>({ maxSize: MAX_CLIENTS });
   return (client) => {
     const bucket = buckets.get(client) ?? new TokenBucket(perMinute / 60, perMinute);
-    buckets.delete(client);
     buckets.set(client, bucket);
-    if (buckets.size > MAX_CLIENTS) buckets.delete(buckets.keys().next().value as string);
     return bucket.take(1);
   };
 }

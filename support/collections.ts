@@ -38,30 +38,3 @@ export function once<T>(make: () => T): () => T {
     return made.value;
   };
 }
-
-const MOST_REMEMBERED = 50_000;
-
-/** A Map that starts again when it is full, so that it does not grow with its input. */
-export class RecentMap<K, V> extends Map<K, V> {
-  override set(key: K, value: V): this {
-    if (this.size >= MOST_REMEMBERED && !this.has(key)) this.clear();
-    return super.set(key, value);
-  }
-}
-
-/** For work that is slow and whose input keeps coming again. */
-export function remembering<K, V extends {}>(make: (key: K) => V): (key: K) => V {
-  const known = new RecentMap<K, V>();
-  let last: { key: K; value: V } | undefined;
-  return (key) => {
-    // Comparing a new string is quicker than hashing it.
-    if (last !== undefined && last.key === key) return last.value;
-    let value = known.get(key);
-    if (value === undefined) {
-      value = make(key);
-      known.set(key, value);
-    }
-    last = { key, value };
-    return value;
-  };
-}

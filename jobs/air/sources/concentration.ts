@@ -1,4 +1,4 @@
-import { remembering } from '../../../support/collections.ts';
+import { memoize } from '../../../support/memoize.ts';
 import { LEAST_PM25, MASS_UNITS, MICROGRAMS, VOLUME_UNITS } from '../../../tables/row-rules.ts';
 import { SetAside } from '../../framework/bronze/set-aside.ts';
 
@@ -32,7 +32,7 @@ export function withMicroAsU(text: string): string {
     .replace(/ï¿½|\ufffd/g, '3');
 }
 
-const spelledUnit = remembering((unit: string) =>
+const spelledUnit = memoize((unit: string) =>
   withMicroAsU(unit)
     .normalize('NFKC')
     .toLowerCase()

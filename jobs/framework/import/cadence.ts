@@ -1,4 +1,5 @@
-import { groupBy, RecentMap } from '../../../support/collections.ts';
+import { groupBy } from '../../../support/collections.ts';
+import { boundedCache } from '../../../support/memoize.ts';
 import { HOUR_MS, MINUTE_MS } from '../../../support/time.ts';
 
 export interface Beat {
@@ -18,7 +19,7 @@ export class Cadence {
   /** The usual gap in the sample. It may be over an hour. */
   readonly gapMs: number;
   private readonly sampled: ReadonlyMap<string, number | undefined>;
-  private readonly recent = new RecentMap<string, Rhythm>();
+  private readonly recent = boundedCache<string, Rhythm>();
 
   constructor(sample: readonly Beat[]) {
     const gaps = [...groupBy(sample, ({ series }) => series)].map(

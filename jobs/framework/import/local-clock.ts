@@ -1,4 +1,4 @@
-import { RecentMap } from '../../../support/collections.ts';
+import { boundedCache } from '../../../support/memoize.ts';
 import { HOUR_MS } from '../../../support/time.ts';
 import { SetAside } from '../bronze/set-aside.ts';
 import type { Stamp } from './csv/stamps.ts';
@@ -13,7 +13,7 @@ export type Clock = (stamp: Stamp, series: string, zone: Zone) => number;
  * that lies next to the row before it; failing that, `choice` decides.
  */
 export function localClock(choice?: RepeatedHour): Clock {
-  const previous = new RecentMap<string, number>();
+  const previous = boundedCache<string, number>();
   return ({ wallTime, offsetMs }, series, zone) => {
     if (offsetMs !== undefined) return wallTime - offsetMs;
     const candidates = zone.instants(wallTime);

@@ -1,4 +1,4 @@
-import { remembering } from '../../../../support/collections.ts';
+import { memoize } from '../../../../support/memoize.ts';
 import { DAY_MS } from '../../../../support/time.ts';
 import { SetAside } from '../../bronze/set-aside.ts';
 
@@ -43,7 +43,7 @@ const RESPELLINGS: readonly (readonly [RegExp, string])[] = [
 
 /** Reads a file's times. `fileOrder` is asked whether 03/04 is in March or April. */
 export function stampReader(fileOrder: () => DateOrder): (cell: string) => Stamp {
-  return remembering((cell: string) => {
+  return memoize((cell: string) => {
     const stamp = parseStamp(cell, fileOrder);
     if (!stamp) throw new SetAside('unreadable_time', `"${cell}" is not a time such as 2026-05-19T09:00Z`);
     return stamp;

@@ -1,4 +1,4 @@
-import { RecentMap } from '../../../../support/collections.ts';
+const MAX_SERIES = 50_000;
 
 interface Range {
   readonly file: number;
@@ -10,7 +10,7 @@ interface Range {
 
 /** The times that each series has covered so far, which show cheaply that a reading repeats none. */
 export class SeriesRanges {
-  private readonly ranges = new RecentMap<string, Range>();
+  private readonly ranges = new Map<string, Range>();
 
   dropFile(file: number): void {
     for (const [series, { file: own, before }] of this.ranges) {
@@ -26,9 +26,11 @@ export class SeriesRanges {
     if (range?.file !== file) {
       const before = range && { file: range.file, first: range.first, last: range.last };
       range = { file, first: Number.POSITIVE_INFINITY, last: Number.NEGATIVE_INFINITY, before };
-      const { size } = this.ranges;
+      const isFull = !before && this.ranges.size >= MAX_SERIES;
+      if (isFull) this.ranges.clear();
+      this.ranges.set(series, range);
       // Once series have been forgotten, any reading may be a repeat.
-      if (this.ranges.set(series, range).size < size) return file;
+      if (isFull) return file;
     }
     const { first, last, before } = range;
     range.first = Math.min(first, start);

@@ -1,4 +1,4 @@
-import { remembering } from '../../../../../support/collections.ts';
+import { memoize } from '../../../../../support/memoize.ts';
 import type { DataKind } from '../../../../../tables/air-quality.ts';
 import type { Line } from '../../../../framework/import/csv/sheet.ts';
 import type { OpenFile } from '../../../../framework/import/format.ts';
@@ -24,7 +24,7 @@ export function dataKindsOf(file: OpenFile, header: Header, values: readonly Val
   const weather = values.filter(({ quantity }) => quantity && isWeather(quantity));
   const air = values.filter((value) => !weather.includes(value));
   const isAirModelled = hasOpenMeteoAir(file.header) || air.some(({ column }) => MODELLED.test(column.words));
-  const inCell = remembering((cell: string) => {
+  const inCell = memoize((cell: string) => {
     if (cell === 'simulated') return cell;
     return MODELLED.test(wordsOf(cell)) || /^model$/i.test(cell) ? 'model_output' : '';
   });

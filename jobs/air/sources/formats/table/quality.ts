@@ -1,4 +1,4 @@
-import { remembering } from '../../../../../support/collections.ts';
+import { memoize } from '../../../../../support/memoize.ts';
 import { SetAside } from '../../../../framework/bronze/set-aside.ts';
 import { isMissing } from '../../../../framework/import/csv/numbers.ts';
 import type { Line } from '../../../../framework/import/csv/sheet.ts';
@@ -23,7 +23,7 @@ export async function qualityCheck(
   header: Header,
   column: Column,
 ): Promise<((line: Line) => void) | undefined> {
-  const verdictOf = remembering((mark: string) => verdict(header, column, mark));
+  const verdictOf = memoize((mark: string) => verdict(header, column, mark));
   const sampled = file.sample.map(({ cells }) => cells[column.index] ?? '');
   if (sampled.some((mark) => CATEGORY.test(mark))) return undefined;
   if (verdictOf(sampled[0] ?? '') === 'unknown' && (await file.distinct(column.index)).length === 1) return undefined;

@@ -1,4 +1,4 @@
-import { remembering } from '../../../../../support/collections.ts';
+import { memoize } from '../../../../../support/memoize.ts';
 import { DAY_MS, HOUR_MS } from '../../../../../support/time.ts';
 import { SetAside } from '../../../../framework/bronze/set-aside.ts';
 import type { Line } from '../../../../framework/import/csv/sheet.ts';
@@ -26,7 +26,7 @@ export function stampOf(file: OpenFile, { date, clock }: TimeColumns): (line: Li
 
   const clockText = join(clock, ':');
   const hasMinutes = file.sample.some((line) => /^\d{3,4}$/.test(clockText(line)));
-  const clockOf = remembering((text: string) => timeOfDay(text, hasMinutes));
+  const clockOf = memoize((text: string) => timeOfDay(text, hasMinutes));
   return (line) => {
     const day = dayOf(line);
     const time = clockOf(clockText(line));

@@ -1,4 +1,4 @@
-import { remembering } from '../../../../../support/collections.ts';
+import { memoize } from '../../../../../support/memoize.ts';
 import { HOUR_MS } from '../../../../../support/time.ts';
 import { SetAside } from '../../../../framework/bronze/set-aside.ts';
 import type { Cells, Line } from '../../../../framework/import/csv/sheet.ts';
@@ -20,7 +20,7 @@ const ZONE_COLUMN = wholeName('time zone( name| id)?|tz( name| id)?|(utc|gmt|tz|
 /** What the file says beats `--timezone`, except for a name such as CET, which people also use for summer time. */
 export function tableZone(file: OpenFile, header: Header, timeColumns: readonly Column[], unitRow: Cells): TableZone {
   const { location, flags } = file;
-  const resolve = remembering((name: string): Zone => {
+  const resolve = memoize((name: string): Zone => {
     const zone = zoneNamed(name, location);
     if (flags.timezone && (!zone || /^(?!utc|gmt)[a-z ]{2,}$/i.test(name))) return file.zone;
     if (zone) return zone;
@@ -51,7 +51,7 @@ export function tableZone(file: OpenFile, header: Header, timeColumns: readonly 
     byProducer ?? [file.zone, flags.timezone ? '--timezone' : 'the location'];
 
   const byRow = byHeader ? undefined : column;
-  const inCell = remembering((cell: string) => offsetIn(cell) ?? resolve(cell));
+  const inCell = memoize((cell: string) => offsetIn(cell) ?? resolve(cell));
   return {
     account: byRow ? `in the zone of ${shown(byRow)}` : `in ${zone.name} (by ${why})`,
     of({ cells }, { zoneName }) {

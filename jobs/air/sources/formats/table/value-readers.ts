@@ -1,4 +1,4 @@
-import { remembering } from '../../../../../support/collections.ts';
+import { memoize } from '../../../../../support/memoize.ts';
 import { round } from '../../../../../support/text.ts';
 import { MICROGRAMS } from '../../../../../tables/row-rules.ts';
 import { WEATHER_LIMITS } from '../../../../../tables/weather.ts';
@@ -125,17 +125,15 @@ export class ValueReaders {
     const stated =
       flaggedUnit(header, column.name) ?? concentrationUnitIn(this.textOver(column)) ?? concentrationUnitIn(titled);
     const typos = header.producer?.unitTypos;
-    const within = remembering((cell: string) => concentrationUnitIn(typos ? cell.replace(typos, 'g/m') : cell) ?? '');
+    const within = memoize((cell: string) => concentrationUnitIn(typos ? cell.replace(typos, 'g/m') : cell) ?? '');
     const unitColumn = units ?? marks[0];
     const unitOf = ({ cells }: Line): string | undefined => {
       const cell = unitColumn && cells[unitColumn.index];
       return (cell && within(cell)) || (units && cell) || stated;
     };
     const codes = new Map(Object.entries(header.producer?.parameterCodes ?? {}));
-    const quantityOf = remembering(
-      (name: string) => codes.get(wholeNumber(name)) ?? quantityNamed(wordsOf(name)) ?? '',
-    );
-    const weatherUnit = remembering((key: string) => {
+    const quantityOf = memoize((name: string) => codes.get(wholeNumber(name)) ?? quantityNamed(wordsOf(name)) ?? '');
+    const weatherUnit = memoize((key: string) => {
       const [quantity, name = '', text = ''] = key.split('\n') as [Weather, string, string];
       return statedUnit(header, quantity, name, `${name} ${text}`) ?? weatherUnitIn(quantity, 'degrees') ?? false;
     });
