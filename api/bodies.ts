@@ -24,7 +24,7 @@ function freshnessOf(row: Prediction, { checks }: Config): Pick<ForecastBody, 'd
   return { data_kind: row.data_kind ?? 'measured', age_minutes: age, stale: age > checks.prediction_max_minutes };
 }
 
-type Standing =
+type Reliability =
   | 'created_at'
   | 'doubted_reading'
   | 'outside_training_range'
@@ -35,7 +35,11 @@ type Standing =
   | 'storage_available';
 
 /** How far a forecast can be relied on. */
-export function standingOf(row: Prediction, config: Config, storageAvailable: boolean): Pick<ForecastBody, Standing> {
+export function reliabilityOf(
+  row: Prediction,
+  config: Config,
+  storageAvailable: boolean,
+): Pick<ForecastBody, Reliability> {
   const { doubted_hour, doubted_pm25 } = row;
   return {
     created_at: isoSeconds(row.created_at),
@@ -69,7 +73,7 @@ export function forecastBody(row: Prediction, config: Config, storageAvailable: 
       feature_version: row.feature_version,
     },
     ...(row.baseline && { baseline: row.baseline }),
-    ...standingOf(row, config, storageAvailable),
+    ...reliabilityOf(row, config, storageAvailable),
   };
 }
 

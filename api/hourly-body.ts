@@ -4,7 +4,7 @@ import { addHours, HOUR_MS, isoSeconds } from '../support/time.ts';
 import { type AqiMethod, CATEGORIES, levelOf, methodNamed, pm25Index } from '../tables/aqi-bands.ts';
 import { EFFECTS, type Effect } from '../tables/curves.ts';
 import { HORIZONS } from '../tables/horizons.ts';
-import { standingOf } from './bodies.ts';
+import { reliabilityOf } from './bodies.ts';
 import type { CurveRow, ForecastStore, Prediction } from './forecast-store.ts';
 import type { HourlyBody } from './schemas.ts';
 
@@ -43,7 +43,7 @@ export function hourlyBody(store: ForecastStore, config: Config, location: Locat
     baseline: (head ?? row).baseline,
     alert_pm25: head?.alert_pm25 ?? alertLevelOf(location),
     aqi_method: method,
-    ...standingOf(row, config, !store.outage),
+    ...reliabilityOf(row, config, !store.outage),
     hours: known
       .filter(({ horizon_hour }) => horizon_hour > 0)
       .map((hour) => ({

@@ -20,7 +20,7 @@ import { FileLoad, MayHoldDuplicates } from './framework/import/file-load.ts';
 import type { ImportFlags } from './framework/import/flags.ts';
 import { readJson } from './framework/import/read-json.ts';
 import { readLines } from './framework/import/read-lines.ts';
-import { accountsOf, REPORT_HEADER, reportOn } from './framework/import/report.ts';
+import { descriptionsOf, REPORT_HEADER, reportOn } from './framework/import/report.ts';
 import { withoutDuplicates } from './framework/import/staging/duplicates.ts';
 import { Staging } from './framework/import/staging/staging.ts';
 import { type StagedWrite, writeStaged } from './framework/import/staging/write-staged.ts';
@@ -156,14 +156,14 @@ async function finish(job: Import): Promise<void> {
   const { context, flags, staging, loads, stored } = job;
   context.log.progress('Looking for duplicates');
   const engine = await context.embedded();
-  const report = await engine.session.frugally(ENGINE_MEGABYTES, () =>
+  const report = await engine.session.withResourceLimits(ENGINE_MEGABYTES, () =>
     withoutDuplicates(engine, staging, loads, async (duplicates) => {
       const lines = loads.map((load) => reportOn(context.log, load));
       if (!flags.dryRun) await staging.withOrigins(engine, (origins) => write(job, { origins, duplicates }));
       return lines;
     }),
   );
-  context.print([textTable(REPORT_HEADER, [...stored.report, ...report]), ...accountsOf(loads)].join('\n'));
+  context.print([textTable(REPORT_HEADER, [...stored.report, ...report]), ...descriptionsOf(loads)].join('\n'));
 }
 
 async function write({ context, staging, stored }: Import, relations: StagedWrite): Promise<void> {

@@ -67,7 +67,7 @@ export async function writeTable(
     return commit(inserts, extent, { inserted: rows, updated: 0, deleted: 0 });
   }
   const stored = await engine.scan(table, searched);
-  const comparisons = (await slicesOf(engine, definition, source, rows)).map((condition) => {
+  const comparisons = (await comparisonSlices(engine, definition, source, rows)).map((condition) => {
     const part = (relation: string): string => `(SELECT * FROM ${relation} AS whole WHERE ${condition})`;
     return changesSql(target, part(source), part(stored), options);
   });
@@ -80,7 +80,12 @@ export async function writeTable(
 }
 
 /** Conditions that share out the rows to be compared. A row and its stored self are in one slice if the key has the time. */
-async function slicesOf(engine: Engine, definition: TableDefinition, source: string, rows: number): Promise<string[]> {
+async function comparisonSlices(
+  engine: Engine,
+  definition: TableDefinition,
+  source: string,
+  rows: number,
+): Promise<string[]> {
   const { time = '', key, columns } = definition;
   const width = Object.keys(columns).length;
   if (!key.includes(time) || rows * width <= engine.cellsAtOnce) return ['TRUE'];

@@ -109,7 +109,7 @@ export const paymentsCsv: FileFormat = {
     };
     const named = (column: string): string => `"${file.header[file.columns.indexOf(column)]}"`;
     const time = `time is ${named(file.timeColumn)}, in ${file.zone.name} unless it has an offset`;
-    return { parts: [read], account: `${time}; id is ${named(idColumn)}; amount is ${named(amountColumn)}` };
+    return { parts: [read], description: `${time}; id is ${named(idColumn)}; amount is ${named(amountColumn)}` };
   },
 };
 
@@ -142,7 +142,7 @@ function dimension(party: 'merchant' | 'user', table: TableDefinition): FileForm
       hasAny(cells, [`${party}id`]) && hasAny(cells, attributes.flatMap(namesOf)) && !hasAny(cells, COLUMNS.amount)
         ? { header: cells }
         : undefined,
-    open: (file) => ({ parts: [(line) => read(file, line)], account: `a row is a ${party}` }),
+    open: (file) => ({ parts: [(line) => read(file, line)], description: `a row is a ${party}` }),
   };
 }
 

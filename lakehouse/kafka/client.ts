@@ -25,7 +25,7 @@ export function openKafka(config: KafkaConfig, env: Environment): Kafka {
     connectionTimeout: Math.min(10, timeout_seconds) * 1000,
     requestTimeout: Math.min(30, Math.max(5, timeout_seconds)) * 1000,
     logLevel: kafkajs.logLevel.NOTHING,
-    // Its own retries nest, and multiply to minutes. `persist` bounds them by time instead.
+    // Its own retries nest, and multiply to minutes. `retryUntilTimeout` bounds them by time instead.
     retry: { retries: 2, initialRetryTime: 100 },
   });
 }
@@ -74,7 +74,7 @@ export function kafkaError({ bootstrap_servers }: KafkaConfig, error: unknown): 
 }
 
 /** Repeats `work` for as long as the config lets Kafka stay away. */
-export async function persist<T>(config: KafkaConfig, work: () => Promise<T>): Promise<T> {
+export async function retryUntilTimeout<T>(config: KafkaConfig, work: () => Promise<T>): Promise<T> {
   const deadline = Date.now() + config.timeout_seconds * 1000;
   for (;;) {
     try {

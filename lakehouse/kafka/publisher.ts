@@ -1,7 +1,7 @@
 import kafkajs, { type Kafka, type Producer } from 'kafkajs';
 import type { Environment } from '../../config/load.ts';
 import type { KafkaConfig } from '../../config/services.ts';
-import { openKafka, persist, withAdmin } from './client.ts';
+import { openKafka, retryUntilTimeout, withAdmin } from './client.ts';
 
 export interface OutgoingMessage {
   readonly key: string;
@@ -53,7 +53,7 @@ export class Publisher {
     const sent = this.queue.then(async () => {
       this.waiting.delete(topic);
       for (const part of requestsOf(parts.flat()))
-        await persist(this.config, () => this.attempt(this.config.topic_prefix + topic, part));
+        await retryUntilTimeout(this.config, () => this.attempt(this.config.topic_prefix + topic, part));
     });
     this.queue = sent.catch(() => {});
     this.waiting.set(topic, { parts, sent });

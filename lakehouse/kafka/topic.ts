@@ -3,7 +3,7 @@ import { EventEmitter, once } from 'node:events';
 import type { Consumer, EachBatchPayload, Kafka } from 'kafkajs';
 import type { Environment } from '../../config/load.ts';
 import type { KafkaConfig } from '../../config/services.ts';
-import { isRefusal, kafkaError, openKafka, persist, withAdmin } from './client.ts';
+import { isRefusal, kafkaError, openKafka, retryUntilTimeout, withAdmin } from './client.ts';
 
 /** The next offset to read, by partition. */
 export type Offsets = Readonly<Record<string, number>>;
@@ -46,7 +46,7 @@ export class Topic {
 
   /** The offsets that it holds messages between. A topic that does not exist has no partition. */
   bounds(): Promise<{ start: Offsets; end: Offsets }> {
-    return persist(this.config, () =>
+    return retryUntilTimeout(this.config, () =>
       withAdmin(this.kafka, async (admin) => {
         const found = (await admin.listTopics()).includes(this.name) ? await admin.fetchTopicOffsets(this.name) : [];
         const side = (name: 'low' | 'high'): Offsets =>
@@ -180,7 +180,7 @@ export class Topic {
       if (this.consumer === consumer) this.fault = payload.error;
       this.changes.emit('read');
     });
-    await persist(this.config, async () => {
+    await retryUntilTimeout(this.config, async () => {
       await consumer.connect();
       await consumer.subscribe({ topics: [this.name], fromBeginning: true });
       await consumer.run({ autoCommit: false, eachBatch });

@@ -2,12 +2,12 @@ import { groupBy } from '../../../support/collections.ts';
 import { boundedCache } from '../../../support/memoize.ts';
 import { HOUR_MS, MINUTE_MS } from '../../../support/time.ts';
 
-export interface Beat {
+export interface ReadingTime {
   readonly series: string;
   readonly time: number;
 }
 
-interface Rhythm {
+interface SeriesInterval {
   time: number;
   gap: number;
   repeats: number;
@@ -19,30 +19,30 @@ export class Cadence {
   /** The usual gap in the sample. It may be over an hour. */
   readonly gapMs: number;
   private readonly sampled: ReadonlyMap<string, number | undefined>;
-  private readonly recent = boundedCache<string, Rhythm>();
+  private readonly recent = boundedCache<string, SeriesInterval>();
 
-  constructor(sample: readonly Beat[]) {
+  constructor(sample: readonly ReadingTime[]) {
     const gaps = [...groupBy(sample, ({ series }) => series)].map(
-      ([series, beats]) => [series, gapsOf(beats)] as const,
+      ([series, readings]) => [series, gapsOf(readings)] as const,
     );
     this.gapMs = usual(gaps.flatMap(([, own]) => own)) ?? HOUR_MS;
     this.sampled = new Map(gaps.map(([series, own]) => [series, usual(own)]));
   }
 
-  /** An hour at most. A series that keeps a new rhythm for three gaps running has changed to it. */
+  /** An hour at most. A series that keeps a new interval for three gaps running has changed to it. */
   spanOf(series: string, time: number): number {
     const state = this.recent.get(series) ?? this.start(series, time);
     const gap = rounded(Math.abs(time - state.time));
     if (gap === 0) return state.span;
     state.repeats = gap === state.gap ? state.repeats + 1 : 1;
-    // Among fine readings, a longer gap is more likely a loss than a rhythm.
+    // Among fine readings, a longer gap is more likely a loss than a new interval.
     if (state.repeats >= 3 && (gap < state.span || gap === HOUR_MS)) state.span = spanFor(gap);
     state.time = time;
     state.gap = gap;
     return state.span;
   }
 
-  private start(series: string, time: number): Rhythm {
+  private start(series: string, time: number): SeriesInterval {
     const state = { time, gap: 0, repeats: 0, span: spanFor(this.sampled.get(series) ?? this.gapMs) };
     this.recent.set(series, state);
     return state;
@@ -57,8 +57,8 @@ function rounded(gapMs: number): number {
   return Math.abs(gapMs - minutes) <= gapMs / 12 ? minutes : gapMs;
 }
 
-function gapsOf(beats: readonly Beat[]): number[] {
-  const times = [...new Set(beats.map(({ time }) => time))].sort((a, b) => a - b);
+function gapsOf(readings: readonly ReadingTime[]): number[] {
+  const times = [...new Set(readings.map(({ time }) => time))].sort((a, b) => a - b);
   return times.slice(1).map((time, index) => rounded(time - (times[index] ?? 0)));
 }
 

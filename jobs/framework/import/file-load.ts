@@ -35,7 +35,7 @@ export class FileLoad {
   readonly path: string;
   readonly origin: Origin;
   title = '';
-  readonly accounts = new Set<string>();
+  readonly descriptions = new Set<string>();
   readonly warnings = new Map<string, Warning>();
   kept = 0;
   readonly setAsideBy = new Map<Reason, Tally>();
@@ -56,11 +56,11 @@ export class FileLoad {
 
   describe(
     { source, title }: Pick<FileFormat, 'source' | 'title'>,
-    { account, warnings = [] }: Pick<TableReader, 'account' | 'warnings'>,
+    { description, warnings = [] }: Pick<TableReader, 'description' | 'warnings'>,
   ): void {
     this.origin.source = source;
     this.title = title;
-    this.accounts.add(account);
+    this.descriptions.add(description);
     for (const warning of warnings) this.warnings.set(warning.message, warning);
   }
 

@@ -10,7 +10,7 @@ import type { ImportFlags } from './flags.ts';
 import type { Zone } from './zones.ts';
 
 /** What a format may look at in order to tell whether a line is its header. */
-export interface Surroundings {
+export interface HeaderContext {
   /** The cells of the lines above that have any. */
   readonly preamble: readonly Cells[];
   /** The same for some lines below. */
@@ -29,7 +29,7 @@ export interface Layout {
 }
 
 /** What a format needs in order to read one table of a file. Columns are named as `plainName` gives them. */
-export interface OpenFile extends Pick<Layout, 'header'>, Pick<Surroundings, 'preamble' | 'flags'> {
+export interface OpenFile extends Pick<Layout, 'header'>, Pick<HeaderContext, 'preamble' | 'flags'> {
   readonly name: string;
   /** The lines above the file's first header, which still hold for its later tables. */
   readonly firstPreamble: readonly Cells[];
@@ -78,7 +78,7 @@ export interface TableReader {
   /** One for each reading that a line holds. */
   readonly parts: readonly LineReader[];
   /** How the table is read, for the user to check: which column is what, the zone, and what a stamp marks. */
-  readonly account: string;
+  readonly description: string;
   /** In place of the format's, where the table shows who made it. */
   readonly producer?: Pick<FileFormat, 'source' | 'title'> | undefined;
   readonly warnings?: readonly Warning[];
@@ -103,7 +103,7 @@ export interface FileFormat {
   /** What may be stored of a line that is set aside. @default all of it */
   safeText?(file: OpenFile, line: Line): string;
   /** The layout, when these cells are the format's header or, for a file without one, its first row. */
-  recognise(cells: Cells, around: Surroundings): Layout | undefined;
+  recognise(cells: Cells, context: HeaderContext): Layout | undefined;
   /** Whether a line is a title that names the station of the rows below it. @default never */
   namesStation?(cells: Cells): boolean;
   open(file: OpenFile): TableReader | Promise<TableReader>;

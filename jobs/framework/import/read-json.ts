@@ -20,7 +20,7 @@ export function readJson(
       `it is JSON without hourly values of ${formats.map(({ title }) => title).join(', ')}; save a reply that has some`,
     );
   }
-  load.describe(format, { account: 'times and units as the reply states them' });
+  load.describe(format, { description: 'times and units as the reply states them' });
   for (const [index, { text: shown, read }] of format.read(json, { ...file, parse }).entries()) {
     const rows = orSetAside(() => {
       const found = read();

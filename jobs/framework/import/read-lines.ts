@@ -25,12 +25,12 @@ export async function readLines(
   for await (const run of splitLines(textLines(path, encoding, onRead), first.delimiter, first.firstLine)) {
     for (const next of run) {
       // Waiting costs as much as reading a row, so only the other lines do it.
-      const stray = line && tables.readRow(line, next);
-      if (stray) await tables.readStray(stray, next);
+      const nonData = line && tables.readRow(line, next);
+      if (nonData) await tables.readNonDataLine(nonData, next);
       line = next;
     }
   }
-  const stray = line && tables.readRow(line, undefined);
-  if (stray) await tables.readStray(stray, undefined);
-  tables.releaseStrays();
+  const nonData = line && tables.readRow(line, undefined);
+  if (nonData) await tables.readNonDataLine(nonData, undefined);
+  tables.releaseHeldLines();
 }

@@ -15,7 +15,7 @@ const ROUTINE: readonly Reason[] = [
   'not_a_pollutant',
   'repeated_header',
 ];
-const MOST_ACCOUNTS = 3;
+const MAX_DESCRIPTIONS = 3;
 
 const counts = (tallies: ReadonlyMap<Reason, Tally>): Record<string, number> =>
   Object.fromEntries([...tallies].map(([reason, tally]) => [reason, tally.count]));
@@ -35,7 +35,7 @@ export function reportOn(log: Logger, load: FileLoad): string[] {
   log.record('info', 'file_read', `${path}: ${count(kept, 'row')} kept, ${setAside} set aside`, {
     file: path,
     format: load.origin.source,
-    read_as: accountOf(load),
+    read_as: descriptionOf(load),
     input_count: kept + setAside,
     output_count: kept,
     set_aside_count: setAside,
@@ -50,13 +50,14 @@ export function reportOn(log: Logger, load: FileLoad): string[] {
 }
 
 /** How the files were read, with one line for all that were read alike. */
-export function accountsOf(loads: readonly FileLoad[]): string[] {
-  return [...groupBy(loads, accountOf)].map(([account, [first, ...others]]) => {
-    return `${first?.origin.source_file}${others.length > 0 ? ` and ${others.length} more` : ''}: ${account}.`;
+export function descriptionsOf(loads: readonly FileLoad[]): string[] {
+  return [...groupBy(loads, descriptionOf)].map(([description, [first, ...others]]) => {
+    return `${first?.origin.source_file}${others.length > 0 ? ` and ${others.length} more` : ''}: ${description}.`;
   });
 }
 
-function accountOf({ accounts }: FileLoad): string {
-  const more = accounts.size > MOST_ACCOUNTS ? [`${count(accounts.size - MOST_ACCOUNTS, 'more table')}`] : [];
-  return [...[...accounts].slice(0, MOST_ACCOUNTS), ...more].join('. Then ');
+function descriptionOf({ descriptions }: FileLoad): string {
+  const more =
+    descriptions.size > MAX_DESCRIPTIONS ? [`${count(descriptions.size - MAX_DESCRIPTIONS, 'more table')}`] : [];
+  return [...[...descriptions].slice(0, MAX_DESCRIPTIONS), ...more].join('. Then ');
 }

@@ -14,7 +14,7 @@ import { openFile, type ReadOptions } from './open-file.ts';
 const MAX_TITLE_LINES = 50;
 
 /** A line that is not a row of the table above it. A comment has no reason to be set aside. */
-interface Stray {
+interface NonDataLine {
   readonly line: Line;
   readonly why?: SetAside;
 }
@@ -34,7 +34,7 @@ export class Tables {
   private readonly surveys = new Map<string, Survey>();
   private readonly now = Date.now();
   private table!: Table;
-  private strays: Stray[] = [];
+  private heldLines: NonDataLine[] = [];
   private stationTitles: readonly Cells[];
   /** The rows are under a header that names nothing that we read. */
   private isSkipping = false;
@@ -59,7 +59,7 @@ export class Tables {
   }
 
   /** Returns the line if it is not a row. */
-  readRow(line: Line, next: Line | undefined): Stray | undefined {
+  readRow(line: Line, next: Line | undefined): NonDataLine | undefined {
     if (isComment(line)) return { line };
     const { heading, file, reader } = this.table;
     const why = this.isSkipping
@@ -70,71 +70,71 @@ export class Tables {
       const reading = orSetAside(() => this.checked(read(line, next)));
       const isFault = reading instanceof SetAside;
       if (isFault && read === reader.parts[0] && this.isNoRow(line, reading)) return { line, why: reading };
-      if (this.strays.length > 0) this.releaseStrays();
+      if (this.heldLines.length > 0) this.releaseHeldLines();
       if (isFault) this.load.setAside(this.stored(line), reading);
       else this.load.keep(this.stored(line), reading, heading.format.isHourly !== false);
     }
     return undefined;
   }
 
-  async readStray(stray: Stray, next: Line | undefined): Promise<void> {
+  async readNonDataLine(nonData: NonDataLine, next: Line | undefined): Promise<void> {
     const { heading, file } = this.table;
-    const { line } = stray;
-    const cells = this.cellsOf(stray);
+    const { line } = nonData;
+    const cells = this.cellsOf(nonData);
     const isRepeat = isHeader(cells, file.header);
     const timeIndex = heading.layout.timeIndex ?? file.columns.indexOf(file.timeColumn);
     const timeName = file.header[timeIndex];
     const startsAlike = !isComment(line) && timeName && timeName === cells[timeIndex];
-    const around = { preamble: heading.preamble, below: () => (next ? [next.cells] : []), flags: file.flags };
+    const context = { preamble: heading.preamble, below: () => (next ? [next.cells] : []), flags: file.flags };
     const hasNames = cells.filter((cell) => /^\p{L}/u.test(cell)).length > 1;
-    const other = !isRepeat && hasNames ? headingOf(cells, [heading.format], around) : undefined;
+    const other = !isRepeat && hasNames ? headingOf(cells, [heading.format], context) : undefined;
     const found = isRepeat ? heading : other;
     if (found && !found.layout.headerless) {
-      const isAsBefore = isRepeat && this.strays.length === 0;
+      const isAsBefore = isRepeat && this.heldLines.length === 0;
       const preamble = this.titles();
-      this.releaseTitles(stray);
+      this.releaseTitles(nonData);
       if (!isAsBefore) await this.open({ ...found, preamble }, line.number + 1);
       this.isSkipping = false;
     } else if (startsAlike) {
-      this.releaseTitles(stray);
+      this.releaseTitles(nonData);
       this.isSkipping = true;
     } else {
       // A skipped row must not be taken for a title of the next table.
       if (this.isSkipping && stampInAnyOrder(cells[timeIndex] ?? ''))
-        return this.release([...this.strays.splice(0), stray]);
-      this.strays.push(stray);
+        return this.release([...this.heldLines.splice(0), nonData]);
+      this.heldLines.push(nonData);
       if (heading.format.namesStation?.(cells))
         await this.open({ ...heading, preamble: this.titles() }, line.number + 1);
-      if (this.strays.length > MAX_TITLE_LINES) this.releaseStrays();
+      if (this.heldLines.length > MAX_TITLE_LINES) this.releaseHeldLines();
     }
   }
 
   /** The held lines, under the last titles that named a station if they name none themselves. */
   private titles(): Cells[] {
     const { namesStation = () => false } = this.first.format;
-    const titles = this.strays.map((stray) => this.cellsOf(stray));
+    const titles = this.heldLines.map((nonData) => this.cellsOf(nonData));
     if (!titles.some(namesStation)) return [...this.stationTitles, ...titles];
     this.stationTitles = titles;
     return titles;
   }
 
-  private cellsOf({ line }: Stray): Cells {
+  private cellsOf({ line }: NonDataLine): Cells {
     return titleCells(line.text, this.first.delimiter);
   }
 
-  private releaseTitles(header: Stray): void {
-    for (const { line, why } of [...this.strays.splice(0), header]) {
+  private releaseTitles(header: NonDataLine): void {
+    for (const { line, why } of [...this.heldLines.splice(0), header]) {
       const detail = line === header.line ? 'it is a header' : 'it is a title';
       if (why) this.load.setAside(this.stored(line), new SetAside('repeated_header', detail));
     }
   }
 
-  releaseStrays(): void {
-    this.release(this.strays.splice(0));
+  releaseHeldLines(): void {
+    this.release(this.heldLines.splice(0));
   }
 
-  private release(strays: readonly Stray[]): void {
-    for (const { line, why } of strays) if (why) this.load.setAside(this.stored(line), why);
+  private release(heldLines: readonly NonDataLine[]): void {
+    for (const { line, why } of heldLines) if (why) this.load.setAside(this.stored(line), why);
   }
 
   private isNoRow({ cells }: Line, { reason }: SetAside): boolean {

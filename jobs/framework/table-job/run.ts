@@ -11,7 +11,7 @@ import { adapted, type TableJobDeclaration } from './declaration.ts';
 import type { TableJobFlags } from './flags.ts';
 import { checkAssertions, type Measures, measure } from './inspect.ts';
 import { type Plan, planRun } from './plan.ts';
-import { cellsRead, type Part, rowsWithin, slicesOf } from './slices.ts';
+import { cellsRead, type Part, planSlices, rowsWithin } from './slices.ts';
 import { emptyRelation, locationsSql, resultSql } from './statement.ts';
 
 type Outcome = Measures & Partial<WriteResult>;
@@ -77,7 +77,7 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
   }
   const run = { id: runId, at: new Date() };
   const queries: string[] = [];
-  const parts = await slicesOf(job, plan, engine.cellsAtOnce);
+  const parts = await planSlices(job, plan, engine.cellsAtOnce);
   for (const part of parts) {
     const relations = parts.length > 1 ? await scan(part) : inputs;
     queries.push(resultSql(job, config, { ...relations, ...shared }, scopeOf(part), run));

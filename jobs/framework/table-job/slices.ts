@@ -20,7 +20,7 @@ export function rowsWithin({ columns, time }: TableDefinition, { locationIds }: 
 }
 
 /** Runs of months, and groups of locations within a month that is too large by itself. */
-export async function slicesOf(job: TableJobDeclaration, plan: Plan, mostCells: number): Promise<Part[]> {
+export async function planSlices(job: TableJobDeclaration, plan: Plan, mostCells: number): Promise<Part[]> {
   if (!isSliceable(job)) return [plan];
   const { read, written, locationIds } = plan;
   return monthSlices(await loadsOf(job, plan), mostCells).flatMap((slice) => {

@@ -2,9 +2,9 @@
 import type { Level, LogFields, Logger } from '../../../support/log.ts';
 import type { ProcessContext } from '../contract/context.ts';
 
-type Voice = Pick<ProcessContext, 'log' | 'print'>;
+type Output = Pick<ProcessContext, 'log' | 'print'>;
 
-export type Said =
+export type OutputEntry =
   | { readonly printed: string }
   | {
       readonly level: Level;
@@ -14,27 +14,27 @@ export type Said =
       readonly fields: LogFields;
     };
 
-export function recording(said: Said[]): Voice {
-  return { log: recordingLogger(said, {}), print: (printed) => void said.push({ printed }) };
+export function recording(output: OutputEntry[]): Output {
+  return { log: recordingLogger(output, {}), print: (printed) => void output.push({ printed }) };
 }
 
-function recordingLogger(said: Said[], bound: LogFields): Logger {
+function recordingLogger(output: OutputEntry[], bound: LogFields): Logger {
   const logAt =
     (level: Level, isRecord = false): Logger[Level] =>
     (event, message, fields) =>
-      void said.push({ level, isRecord, event, message, fields: { ...bound, ...fields } });
+      void output.push({ level, isRecord, event, message, fields: { ...bound, ...fields } });
   return {
     info: logAt('info'),
     warn: logAt('warn'),
     error: logAt('error'),
     record: (level, ...event) => logAt(level, true)(...event),
     progress: () => {},
-    with: (fields) => recordingLogger(said, { ...bound, ...fields }),
+    with: (fields) => recordingLogger(output, { ...bound, ...fields }),
   };
 }
 
-export function sayAgain(said: readonly Said[], { log, print }: Voice): void {
-  for (const each of said) {
+export function replay(output: readonly OutputEntry[], { log, print }: Output): void {
+  for (const each of output) {
     if ('printed' in each) print(each.printed);
     else if (each.isRecord) log.record(each.level, each.event, each.message, each.fields);
     else log[each.level](each.event, each.message, each.fields);

@@ -5,7 +5,7 @@ import { shareOfMachine, usableCores, usableMegabytes } from '../../../support/c
 import { AisError, messageOf } from '../../../support/errors.ts';
 import type { Context } from '../contract/context.ts';
 import type { Failures } from '../contract/each-location.ts';
-import { type Said, sayAgain } from './recording.ts';
+import { type OutputEntry, replay } from './recording.ts';
 
 /** An export of a compiled module. Its input is plain data. */
 export interface SharedTask<Input> {
@@ -15,7 +15,7 @@ export interface SharedTask<Input> {
   readonly megabytes: number;
 }
 
-export interface Order {
+export interface WorkerRequest {
   readonly module: string;
   readonly name: string;
   readonly input: unknown;
@@ -23,8 +23,8 @@ export interface Order {
   readonly configWithoutFlags: Config | undefined;
 }
 
-export interface Report {
-  readonly said: readonly Said[];
+export interface WorkerResult {
+  readonly output: readonly OutputEntry[];
   readonly failed: readonly string[];
   /** What ended the whole task. Only an expected error has an exit code. */
   readonly error?: {
@@ -60,13 +60,15 @@ export async function shareOut<Input>(
   const stop = (): void => void pool.destroy();
   context.signal.addEventListener('abort', stop);
   const { config, configWithoutFlags } = context;
-  const order = { module: task.module.href, name: task.run.name, config, configWithoutFlags: configWithoutFlags?.() };
+  const request = { module: task.module.href, name: task.run.name, config, configWithoutFlags: configWithoutFlags?.() };
   const work = async (input: Input): Promise<void> => {
-    const { said, failed, error }: Report = await pool.run({ ...order, input } satisfies Order).catch((cause) => {
-      const remedy = 'if it was short of memory, give the job more, or fewer --workers';
-      throw new AisError(`A worker process ended (${messageOf(cause)}); ${remedy}.`, { cause });
-    });
-    sayAgain(said, context);
+    const { output, failed, error }: WorkerResult = await pool
+      .run({ ...request, input } satisfies WorkerRequest)
+      .catch((cause) => {
+        const remedy = 'if it was short of memory, give the job more, or fewer --workers';
+        throw new AisError(`A worker process ended (${messageOf(cause)}); ${remedy}.`, { cause });
+      });
+    replay(output, context);
     failures.names.push(...failed);
     if (error) throw Object.assign(error.exitCode ? new AisError() : new Error(), error);
   };

@@ -30,7 +30,7 @@ export async function applyChanges(engine: Writer, table: Table, changes: Change
   const removed = [...new Map(found.map((file) => [file.file_path, file])).values()];
   const columns = columnList(table.fields.map(({ name }) => name));
   const queries: string[] = [];
-  for (const { files, condition } of await slicesOf(engine, table, changes, removed)) {
+  for (const { files, condition } of await rewriteSlices(engine, table, changes, removed)) {
     const given = `SELECT ${columns} FROM ${relation} WHERE ${CHANGE} <> 'delete' AND ${condition}`;
     if (files.length === 0) {
       queries.push(given);
@@ -61,7 +61,7 @@ export async function compactFiles(engine: Writer, table: Table): Promise<number
   return removed.length;
 }
 
-async function slicesOf(
+async function rewriteSlices(
   engine: Writer,
   table: Table,
   { relation, rows, time }: ChangeSet,

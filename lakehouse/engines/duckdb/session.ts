@@ -77,7 +77,7 @@ export class DuckDbSession {
   }
 
   /** Holds `work` to one thread and, unless the config sets the memory, to `megabytes`. Past them it spills to disk. */
-  async frugally<T>(megabytes: number, work: () => Promise<T>): Promise<T> {
+  async withResourceLimits<T>(megabytes: number, work: () => Promise<T>): Promise<T> {
     const memory = (await this.run(`SELECT current_setting('memory_limit')`)).getRows()[0]?.[0];
     if (this.reserve) await this.run(`SET memory_limit = '${Math.min(megabytes, this.reserve)}MB'`);
     return this.onOneThread(work).finally(() => this.run(`SET memory_limit = '${memory}'`));

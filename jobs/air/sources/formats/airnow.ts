@@ -5,7 +5,7 @@ import { SetAside } from '../../../framework/bronze/set-aside.ts';
 import { plainName } from '../../../framework/import/csv/sheet.ts';
 import type { FileFormat, LineReader, OpenFile } from '../../../framework/import/format.ts';
 import { concentration } from '../concentration.ts';
-import { mendingSpringForward } from './spring-forward.ts';
+import { withSpringForwardFix } from './spring-forward.ts';
 
 const HEADER =
   'Site,Parameter,Date (LT),Year,Month,Day,Hour,NowCast Conc.,AQI,AQI Category,Raw Conc.,Conc. Unit,Duration,QC Name'.split(
@@ -26,7 +26,7 @@ export const airNow: FileFormat = {
     return isRow ? { header: HEADER, headerless: true } : undefined;
   },
   open(file) {
-    const stampOf = mendingSpringForward((line) => file.stamp(line, 'datelt'));
+    const stampOf = withSpringForwardFix((line) => file.stamp(line, 'datelt'));
     const [first] = file.sample;
     if (first && !file.flags.location && !file.flags.timezone) checkSite(file, file.text(first, 'site'));
     const read: LineReader = (line, next) => {
@@ -53,7 +53,7 @@ export const airNow: FileFormat = {
       return { series, instant: end - HOUR_MS, rows: [{ table: measurementsBronze, values }] };
     };
     const time = `time is "Date (LT)", in ${file.zone.name}, ending its hour`;
-    return { parts: [read], account: `${time}; pm25 is "Raw Conc." where "QC Name" is Valid; station is "Site"` };
+    return { parts: [read], description: `${time}; pm25 is "Raw Conc." where "QC Name" is Valid; station is "Site"` };
   },
 };
 

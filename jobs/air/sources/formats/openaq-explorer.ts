@@ -1,6 +1,6 @@
 import { measurementsBronze } from '../../../../tables/air-quality.ts';
 import { readable, SetAside } from '../../../framework/bronze/set-aside.ts';
-import { type Beat, Cadence } from '../../../framework/import/cadence.ts';
+import { Cadence, type ReadingTime } from '../../../framework/import/cadence.ts';
 import { type Line, plainName } from '../../../framework/import/csv/sheet.ts';
 import { type FileFormat, type LineReader, position, stationId } from '../../../framework/import/format.ts';
 import { concentration } from '../concentration.ts';
@@ -15,14 +15,14 @@ export const openAqExplorer: FileFormat = {
   timeColumn: 'datetimeutc',
   recognise: (cells) => (NEEDED.every((name) => cells.map(plainName).includes(name)) ? { header: cells } : undefined),
   open(file) {
-    const beatOf = (line: Line): Beat => {
+    const readingTimeOf = (line: Line): ReadingTime => {
       const { wallTime, offsetMs = 0 } = file.stamp(line, 'datetimeutc');
       const series = `${stationId(file.text(line, 'locationid'))} ${plainName(file.text(line, 'parameter'))}`;
       return { series, time: wallTime - offsetMs };
     };
-    const cadence = new Cadence(readable(file.sample, beatOf));
+    const cadence = new Cadence(readable(file.sample, readingTimeOf));
     const read: LineReader = (line) => {
-      const { series, time } = beatOf(line);
+      const { series, time } = readingTimeOf(line);
       const spanMs = cadence.spanOf(series, time);
       const station = stationId(file.text(line, 'locationid'));
       const parameter = plainName(file.text(line, 'parameter'));
@@ -37,8 +37,8 @@ export const openAqExplorer: FileFormat = {
       };
       return { series, instant: time - spanMs, spanMs, rows: [{ table: measurementsBronze, values }] };
     };
-    const account =
+    const description =
       'time is "datetimeUtc", in UTC, ending its reading; "value" is by "parameter"; station is "location_id"';
-    return { parts: [read], account };
+    return { parts: [read], description };
   },
 };

@@ -7,7 +7,7 @@ import type { Stamp } from '../../../framework/import/csv/stamps.ts';
  * On the Sunday when US clocks go forward, the embassies' files of every country run 01:00, 03:00, 03:00. The first is
  * 02:00. The reader that this returns must be given every line, in order.
  */
-export function mendingSpringForward(stampOf: (line: Line) => Stamp): (line: Line, next: Line | undefined) => Stamp {
+export function withSpringForwardFix(stampOf: (line: Line) => Stamp): (line: Line, next: Line | undefined) => Stamp {
   let previous = Number.NaN;
   return (line, next) => {
     const stamp = stampOf(line);

@@ -47,7 +47,7 @@ const REQUEST_TIMEZONE = 'GMT';
 /** CAMS's European model where it reaches, and its global one elsewhere. */
 const AIR_DOMAIN = 'auto';
 
-type Ask<T = Reply> = (location: Location, days: Period, variables: readonly string[]) => Promise<T>;
+type EndpointCall<T = Reply> = (location: Location, days: Period, variables: readonly string[]) => Promise<T>;
 
 interface Endpoint {
   readonly host: string;
@@ -56,7 +56,11 @@ interface Endpoint {
 }
 
 /** For the APIs that refuse the key of a Standard plan. It gives no reply when the config forbids the free one. */
-function professionalEndpoint(context: Context, options: FetchOptions, where: Endpoint): Ask<Reply | undefined> {
+function professionalEndpoint(
+  context: Context,
+  options: FetchOptions,
+  where: Endpoint,
+): EndpointCall<Reply | undefined> {
   const { env, config, log } = context;
   const paid = endpoint(context, options, where);
   if (!env.OPEN_METEO_API_KEY) return paid;
@@ -79,7 +83,7 @@ function professionalEndpoint(context: Context, options: FetchOptions, where: En
   };
 }
 
-function endpoint(context: Context, { useCache }: FetchOptions, { host, path, query }: Endpoint): Ask {
+function endpoint(context: Context, { useCache }: FetchOptions, { host, path, query }: Endpoint): EndpointCall {
   const apikey = context.env.OPEN_METEO_API_KEY || undefined;
   const baseUrl =
     context.config.sources.open_meteo.base_url ?? `https://${apikey ? 'customer-' : ''}${host}.open-meteo.com`;

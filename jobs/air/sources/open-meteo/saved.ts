@@ -91,7 +91,7 @@ export const openMeteoCsv: FileFormat = {
     const beats = readable(file.sample, (line) => ({ series: '', time: file.stamp(line, 'time').wallTime }));
     if (new Cadence(beats).gapMs < HOUR_MS) throw new AisError('it has several values an hour; download hourly ones');
     const zone = fixedZone(place('utcoffsetseconds') * 1000).name;
-    const account = `time is "time", in ${zone}, starting its hour; the values are model output, in their header's units`;
-    return { parts: [readLine], account };
+    const description = `time is "time", in ${zone}, starting its hour; the values are model output, in their header's units`;
+    return { parts: [readLine], description };
   },
 };

@@ -48,7 +48,7 @@ export async function contentsOf(context: Context, input: Input, scratch: string
     const isWarehouse = (name: string): boolean =>
       schemeOf(warehouse) === 'file' && resolve(input.file, name) === localPath(warehouse);
     const names = entries.filter((name) => !NOT_DATA.test(name) && !isWarehouse(name));
-    return someOf(names.sort().map((name) => ({ ...inside(name), file: join(input.file, name) })));
+    return nonEmpty(names.sort().map((name) => ({ ...inside(name), file: join(input.file, name) })));
   }
   if (!stats.isFile()) {
     // A file is read more than once, which a pipe cannot be.
@@ -67,15 +67,15 @@ export async function contentsOf(context: Context, input: Input, scratch: string
   if (names.includes('xl/workbook.xml')) {
     const sheets = await (await import('./workbook.ts')).sheetsToCsv(input.file, scratch);
     if (sheets.length === 1) return sheets.map(({ file }) => ({ ...asFile, file }));
-    return someOf(sheets.map(({ name, file }) => ({ ...inside(name), file, modified, isSheet: true })));
+    return nonEmpty(sheets.map(({ name, file }) => ({ ...inside(name), file, modified, isSheet: true })));
   }
   // The parts of one ERA5 download are stored together.
   if (names.some((name) => NETCDF_NAME.test(name))) return undefined;
   const members = await unzip(input.file, scratch, (name) => !NOT_DATA.test(name), MAX_MEMBERS);
-  return someOf(members.map(({ name, file }) => ({ ...inside(name), file, modified })));
+  return nonEmpty(members.map(({ name, file }) => ({ ...inside(name), file, modified })));
 }
 
-function someOf(inputs: Input[]): Input[] {
+function nonEmpty(inputs: Input[]): Input[] {
   if (inputs.length === 0) throw new AisError('it holds no data files; check the path, or download it again');
   return inputs;
 }

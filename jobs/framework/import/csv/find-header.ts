@@ -1,7 +1,7 @@
 import { once } from '../../../../support/collections.ts';
 import { AisError } from '../../../../support/errors.ts';
 import type { ImportFlags } from '../flags.ts';
-import type { FileFormat, Layout, Surroundings } from '../format.ts';
+import type { FileFormat, HeaderContext, Layout } from '../format.ts';
 import { type Cells, DELIMITERS, titleCells } from './sheet.ts';
 
 /** How far down a header may stand, under titles and notes. */
@@ -26,10 +26,10 @@ export interface FoundHeader extends Heading {
   readonly firstLine: number;
 }
 
-export function headingOf(cells: Cells, formats: readonly FileFormat[], around: Surroundings): Heading | undefined {
+export function headingOf(cells: Cells, formats: readonly FileFormat[], context: HeaderContext): Heading | undefined {
   for (const format of formats) {
-    const layout = format.recognise(cells, around);
-    if (layout) return { format, layout, preamble: around.preamble };
+    const layout = format.recognise(cells, context);
+    if (layout) return { format, layout, preamble: context.preamble };
   }
   return undefined;
 }

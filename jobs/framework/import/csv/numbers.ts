@@ -22,7 +22,9 @@ export function numberReader(fileMark: DecimalMark | undefined): (cell: string) 
     if (fileMark !== 'comma' && PLAIN.test(raw)) return Number(raw);
     const cell = raw.normalize('NFKC').replace('−', '-');
     if (isMissing(cell)) return null;
-    const mark = EITHER.test(cell) ? (fileMark ?? (cell.includes('.') ? 'point' : undecided(cell))) : markOf(cell);
+    const mark = EITHER.test(cell)
+      ? (fileMark ?? (cell.includes('.') ? 'point' : refuseAmbiguousComma(cell)))
+      : markOf(cell);
     const value = mark && Number(cell.replace(mark === 'point' ? /[, ']/g : /[. ']/g, '').replace(',', '.'));
     if (value === undefined || !Number.isFinite(value)) throw new SetAside('not_a_number', `"${raw}" is not a number`);
     return value;
@@ -40,7 +42,7 @@ export function marksShownBy(cells: Iterable<string>): DecimalMark[] {
   return [...shown].filter((mark) => mark !== undefined);
 }
 
-function undecided(cell: string): never {
+function refuseAmbiguousComma(cell: string): never {
   throw new AisError(
     `the comma in "${cell}" could mark decimals or thousands; say which with --decimal comma or point`,
   );

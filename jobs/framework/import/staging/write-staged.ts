@@ -35,7 +35,7 @@ export async function writeStaged(
     });
   const kept = `FROM ${spool.relation()} ${duplicates ? `ANTI JOIN ${duplicates} USING (_reading)` : ''}`;
   return engine.stage(kept, async (staged) => {
-    const slices = spool.count > ROWS_A_COMMIT ? await slicesOf(engine, definition, staged) : ['TRUE'];
+    const slices = spool.count > ROWS_A_COMMIT ? await commitSlices(engine, definition, staged) : ['TRUE'];
     const total = { inserted: 0, updated: 0, deleted: 0 };
     for (const [index, slice] of slices.entries()) {
       log.progress(`Writing ${definition.name}: ${percent(index / slices.length)}`);
@@ -57,7 +57,7 @@ async function hasOneRowAKey(engine: DuckDbEngine, { key }: TableDefinition, row
 }
 
 /** Conditions that share the rows out. A month, which is a partition, is split only if it is too large by itself. */
-async function slicesOf(engine: DuckDbEngine, { time, key }: TableDefinition, rows: string): Promise<string[]> {
+async function commitSlices(engine: DuckDbEngine, { time, key }: TableDefinition, rows: string): Promise<string[]> {
   if (!time) return slicesInOrder(engine, rows);
   return monthSlices(await rowLoads(engine, rows, time, 1), ROWS_A_COMMIT).flatMap((slice) => {
     const within = sliceSql(time, slice);

@@ -53,12 +53,12 @@ export async function openTable(opened: OpenFile): Promise<TableReader> {
   const { parts, parameter } = findValues(header, file.preamble, context, rows);
   const values = new ValueReaders(file, header, unitRow);
   const readers: { part: Part; reads: ValueReader[] }[] = [];
-  let accounts: string[] = [];
+  let descriptions: string[] = [];
   for (const part of parts) {
     const reads = [];
     for (const value of part.values) reads.push(await values.of(value, value.quantity ? undefined : parameter));
     // The first hour's column speaks for the others.
-    if (part.hour === undefined || part === parts[0]) accounts = [...values.accounts];
+    if (part.hour === undefined || part === parts[0]) descriptions = [...values.descriptions];
     if (reads.some(Boolean)) readers.push({ part, reads: reads.filter((read) => read !== undefined) });
   }
   if (readers.length === 0) throw new AisError(values.questions[0] ?? 'it has no values; check the file');
@@ -92,7 +92,7 @@ export async function openTable(opened: OpenFile): Promise<TableReader> {
     parts: readers.map(({ part, reads }) => partReader(table, part, reads)),
     // A monitor's readings beside Open-Meteo's weather are not that service's.
     producer: { title, source: header.producer === openMeteo && !kinds.air && parts.some(hasPm25) ? 'csv' : source },
-    account: [periods.account, ...accounts, places.account, ...remarks.filter(Boolean)].join('; '),
+    description: [periods.description, ...descriptions, places.description, ...remarks.filter(Boolean)].join('; '),
     warnings: [...values.questions.map((message) => ({ event: 'unit_unknown', message })), ...unusedColumns(header)],
   };
 }

@@ -5,7 +5,7 @@ import { Cadence } from '../../../../framework/import/cadence.ts';
 import type { Cells, Line } from '../../../../framework/import/csv/sheet.ts';
 import { type Stamp, stampInAnyOrder } from '../../../../framework/import/csv/stamps.ts';
 import type { OpenFile } from '../../../../framework/import/format.ts';
-import { mendingSpringForward } from '../spring-forward.ts';
+import { withSpringForwardFix } from '../spring-forward.ts';
 import { type Column, type Header, shown } from './header.ts';
 import { atHour, stampOf } from './stamp-of.ts';
 import { tableZone } from './table-zone.ts';
@@ -25,7 +25,7 @@ export interface Periods {
   period(line: Line, stamp: Stamp, series: string): Period;
   /** The instant of another time in the row. */
   instantIn(line: Line, column: Column, series: string): number;
-  readonly account: string;
+  readonly description: string;
 }
 
 export interface TimeLayout {
@@ -48,7 +48,7 @@ export function periodsOf(file: OpenFile, header: Header, layout: TimeLayout): P
   const columns = [...time.date, ...time.clock];
   const duration = header.take(undefined, DURATION);
   const plainStamp = stampOf(file, time);
-  const lineStamp = header.producer?.repeatsSpringHour ? mendingSpringForward(plainStamp) : plainStamp;
+  const lineStamp = header.producer?.repeatsSpringHour ? withSpringForwardFix(plainStamp) : plainStamp;
   const endStamp = end && stampOf(file, end);
   // Another column with the same times may be the one that names their zone.
   const isTwin = ({ index, words }: Column): boolean =>
@@ -85,12 +85,14 @@ export function periodsOf(file: OpenFile, header: Header, layout: TimeLayout): P
   };
 
   const where =
-    stamps.length > 0 && stamps.every(({ offsetMs }) => offsetMs !== undefined) ? 'with its own offset' : zone.account;
+    stamps.length > 0 && stamps.every(({ offsetMs }) => offsetMs !== undefined)
+      ? 'with its own offset'
+      : zone.description;
   const averaged =
     cadence.gapMs <= 45 * MINUTE_MS ? `, every ${Math.round(cadence.gapMs / 6000) / 10} minutes and averaged` : '';
   const named = `${columns.map(shown).join(', ')}${hours.length > 0 ? ' and a column an hour' : ''}`;
   return {
-    account: `time is ${named}, ${where}, ${side}ing its ${averaged ? 'reading' : 'hour'} (${why})${averaged}`,
+    description: `time is ${named}, ${where}, ${side}ing its ${averaged ? 'reading' : 'hour'} (${why})${averaged}`,
     instantIn: (line, { index }, series) => instantOf(line, file.stampIn(line.cells[index] ?? ''), series),
     stamp(line, next, hour) {
       const stamp = hour === undefined ? lineStamp(line, next) : atHour(plainStamp(line), hour);

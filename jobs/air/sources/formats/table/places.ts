@@ -19,7 +19,7 @@ export interface Places {
   keyOf(line: Line): string;
   /** Throws `SetAside` for a place outside the location. */
   readerFor(part: Part): (line: Line) => Place;
-  readonly account: string;
+  readonly description: string;
 }
 
 const SITE = '(air quality |monitoring |measuring |aq )?(stations?|site|stn)';
@@ -68,7 +68,7 @@ export async function placesOf(
   const others = [...new Set(parts.map((part) => titled(part) ?? flags.stationId))].filter(Boolean);
   const unnamed = latitude ? 'its coordinates' : 'the location';
   return {
-    account: `station is ${columns.map(shown).join(', ') || others.join(', ') || unnamed}`,
+    description: `station is ${columns.map(shown).join(', ') || others.join(', ') || unnamed}`,
     keyOf: (line) => `${idOf(line)} ${cell(line.cells, latitude)} ${cell(line.cells, city)}`,
     readerFor(part) {
       const inTitle = (label: RegExp): number | null => {

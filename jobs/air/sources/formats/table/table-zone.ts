@@ -12,7 +12,7 @@ import { wholeName } from './words.ts';
 export interface TableZone {
   /** The zone of a stamp without an offset. */
   of(line: Line, stamp: Stamp): Zone;
-  readonly account: string;
+  readonly description: string;
 }
 
 const ZONE_COLUMN = wholeName('time zone( name| id)?|tz( name| id)?|(utc|gmt|tz|time zone) offset( seconds| hours)?');
@@ -53,7 +53,7 @@ export function tableZone(file: OpenFile, header: Header, timeColumns: readonly 
   const byRow = byHeader ? undefined : column;
   const inCell = memoize((cell: string) => offsetIn(cell) ?? resolve(cell));
   return {
-    account: byRow ? `in the zone of ${shown(byRow)}` : `in ${zone.name} (by ${why})`,
+    description: byRow ? `in the zone of ${shown(byRow)}` : `in ${zone.name} (by ${why})`,
     of({ cells }, { zoneName }) {
       if (zoneName) return resolve(zoneName);
       const cell = byRow && cells[byRow.index];

@@ -14,7 +14,7 @@ import { isWeather, type Quantity, quantityNamed, type Weather } from './quantit
 import { labelled, UNIT_LABEL } from './titles.ts';
 import { compassDegrees, concentrationUnitIn, type Unit, unitNames, weatherUnitIn } from './units.ts';
 import type { ValueColumn } from './value-columns.ts';
-import { evidentUnit, flaggedUnit, statedUnit } from './weather-units.ts';
+import { flaggedUnit, inferredUnit, statedUnit } from './weather-units.ts';
 import { wordsOf } from './words.ts';
 
 export interface Amount {
@@ -31,7 +31,7 @@ const LIMITS: Readonly<Record<Weather, readonly [number, number]>> = { ...WEATHE
 
 /** Makes the readers of a table's value columns, and notes how each is read. */
 export class ValueReaders {
-  readonly accounts = new Set<string>();
+  readonly descriptions = new Set<string>();
   /** For each column whose unit cannot be told, what to ask the user. */
   readonly questions: string[] = [];
   private readonly file: OpenFile;
@@ -60,7 +60,7 @@ export class ValueReaders {
       const check = await qualityCheck(file, header, mark);
       if (check) {
         checks.push(check);
-        this.accounts.add(`quality is ${shown(mark)}`);
+        this.descriptions.add(`quality is ${shown(mark)}`);
       } else header.used.delete(mark);
     }
     if (!read || checks.length === 0) return read;
@@ -89,7 +89,7 @@ export class ValueReaders {
     const inCells = units ? firstIn(units) : marks.map((mark) => firstIn(mark).replace(/^\S*/, '')).join('');
     const text = `${this.textOver(column)} ${inCells && !concentrationUnitIn(inCells) ? inCells : ''}`;
     const unit =
-      statedUnit(header, quantity, column.name, text) ?? (await evidentUnit(file, quantity, column, this.degrees));
+      statedUnit(header, quantity, column.name, text) ?? (await inferredUnit(file, quantity, column, this.degrees));
     if (!unit) {
       if (file.sample.every(({ cells }) => isMissing(cells[column.index] ?? ''))) header.used.delete(column);
       else
@@ -99,7 +99,7 @@ export class ValueReaders {
       return undefined;
     }
     if (quantity === 'temperature_c') this.degrees = unit;
-    this.accounts.add(
+    this.descriptions.add(
       column.name === quantity ? `${quantity} is ${shown(column)}` : `${quantity} is ${shown(column)} in ${unit.name}`,
     );
     return ({ cells }) => this.weatherAmount(quantity, cells[column.index] ?? '', unit);
@@ -140,7 +140,7 @@ export class ValueReaders {
     if (twin) header.used.add(twin);
     const where = units ? `the unit of ${shown(units)}` : (stated ?? 'µg/m³');
     const named = `${shown(column)}${twin ? ` with ${shown(twin)}` : ''} in ${where}`;
-    this.accounts.add(parameter ? `the value of ${shown(parameter)} is ${named}` : `pm25 is ${named}`);
+    this.descriptions.add(parameter ? `the value of ${shown(parameter)} is ${named}` : `pm25 is ${named}`);
 
     return (line) => {
       const { cells } = line;

@@ -33,7 +33,7 @@ export function statedUnit(header: Header, quantity: Weather, name: string, text
 }
 
 /** The unit that a column's values show. `degrees` is that of the table's temperatures, if it has any. */
-export async function evidentUnit(
+export async function inferredUnit(
   file: OpenFile,
   quantity: Weather,
   column: Column,
