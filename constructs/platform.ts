@@ -89,7 +89,7 @@ export class AisPlatform extends Construct {
       readinessPath: '/readyz?or=forecast',
       secrets: config.api.require_token ? [API_TOKENS] : [],
     });
-    if (config.payments.enabled && !this.payments) new PaymentsPlatform(this, 'payments', props);
+    if (config.payments.enabled && !this.payments) PaymentsPlatform.asPartOf(this, props);
   }
 
   /** Its own, or the one that the app makes by itself for this namespace. */

@@ -1,5 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
-import { Chart } from 'cdk8s';
 import { Construct } from 'constructs';
 import { cassandraSecrets, chargebacksTopic } from '../../config/plain.ts';
 import type { Config } from '../../config/schema.ts';
@@ -30,39 +28,35 @@ export function paymentsApiSecrets(config: Config): Secret[] {
 
 /**
  * The payments pipeline. It runs in the namespace of an `AisPlatform` with the same config, and uses its settings.
- * That platform makes one, unless the app already has. One that is made later adds nothing, and has the same parts.
+ * That platform has one of its own; one that an app makes by itself, as for another chart, takes its place.
  */
 export class PaymentsPlatform extends Construct {
   readonly schedules: Schedules;
   readonly api: WebService;
-  private readonly config: Config | undefined;
+  private readonly namespace: string;
+  private isImplied = false;
 
-  /** The last one for this namespace in the app of `scope`. */
+  static asPartOf(platform: Construct, props: AisPlatformProps): void {
+    new PaymentsPlatform(platform, 'payments', props).isImplied = true;
+  }
+
+  /** The one for this namespace in the app of `scope`. */
   static find(scope: Construct, namespace: string): PaymentsPlatform | undefined {
     const all = scope.node.root.node.findAll().filter((each) => each instanceof PaymentsPlatform);
-    return all.findLast((each) => each.config?.kubernetes.namespace === namespace);
+    return all.find((each) => each.namespace === namespace);
   }
 
   constructor(scope: Construct, id: string, props: AisPlatformProps = {}) {
     super(scope, id);
     const config = siteConfig(this, props);
     const earlier = PaymentsPlatform.find(this, config.kubernetes.namespace);
-    this.config = config;
+    if (earlier?.isImplied) earlier.node.scope?.node.tryRemoveChild(earlier.node.id);
+    this.namespace = config.kubernetes.namespace;
     if (!config.payments.enabled) throw new UsageError('The payments pipeline is off; set "payments.enabled".');
     if (!config.kafka.bootstrap_servers) {
       throw new UsageError(
         'The payments pipeline needs Kafka; set "kafka.bootstrap_servers", or "kubernetes.strimzi.cluster".',
       );
-    }
-    if (earlier) {
-      const { warn = console.warn } = props;
-      const cause = `${earlier.node.path} already holds the payments pipeline`;
-      const remedy = 'make the PaymentsPlatform before the AisPlatform';
-      if (!isDeepStrictEqual(earlier.config, config)) throw new UsageError(`${cause}, with another config; ${remedy}.`);
-      if (Chart.of(earlier.api) !== Chart.of(this)) warn(`${cause}, so its objects stay in that chart; ${remedy}.`);
-      this.schedules = earlier.schedules;
-      this.api = earlier.api;
-      return;
     }
     const topics = [config.payments.topic, chargebacksTopic(config.payments)];
     new KafkaAccess(this, 'kafka', { config, topics, partitions: PARTITIONS, writers: [API], readers: [STREAM_USER] });

@@ -24,27 +24,18 @@ describe('in another cdk8s app', () => {
     expect(namesOf(Testing.synth(chart))).toEqual(namesOf(expected));
   });
 
-  it('payments go to a chart of their own if they are made first, and made later they say so', () => {
-    const warnings = [];
-    const props = { config: withPayments, warn: (message) => warnings.push(message) };
+  it.each(['before', 'after'])('payments go to a chart of their own, made %s the platform', (order) => {
     const app = new App();
     const [air, payments] = [new Chart(app, 'air'), new Chart(app, 'payments')];
-    const own = new PaymentsPlatform(payments, 'payments', props);
-    expect(new AisPlatform(air, 'air', props).payments).toBe(own);
+    const props = { config: withPayments };
+    const early = order === 'before' && new PaymentsPlatform(payments, 'payments', props);
+    const platform = new AisPlatform(air, 'air', props);
+    const own = early || new PaymentsPlatform(payments, 'payments', props);
+    expect(platform.payments).toBe(own);
     expect([air, payments].map((chart) => namesOf(chart.toJson()).includes('Service payments-api'))).toEqual([
       false,
       true,
     ]);
-    expect(warnings).toEqual([]);
-
-    const { chart, platform } = embed(withPayments);
-    const { api } = platform.payments;
-    const other = new Chart(App.of(chart), 'other');
-    expect(new PaymentsPlatform(other, 'late', props).api).toBe(api);
-    expect(other.toJson()).toEqual([]);
-    expect(warnings).toEqual([expect.stringMatching(/stay in that chart; make the PaymentsPlatform before/)]);
-    const config = { ...withPayments, kubernetes: { payments_api: { replicas: 7 } } };
-    expect(() => new PaymentsPlatform(other, 'different', { config })).toThrow(/with another config/);
   });
 
   it.each(['7 3 * * *', '@daily'])('a CronJob knows its schedule, %s', (schedule) => {
