@@ -16,7 +16,10 @@ const moved = `${lifted('last_pm25')} * pow(coalesce(change, 1e0), ${shared}) - 
 const weight = `least(1e0, (${LATE.hours} - age) / ${LATE.hours - FULL_HOURS}e0)`;
 const sumOf = (value: string): string => `count(*) * ${exactMean(value)}`;
 
-/** For each hour, the stations that have not reported since a valid reading: each one's last, moved as the others have. */
+/**
+ * For each hour, the stations that have not reported since a valid reading: each one's last, moved as the others have.
+ * The joins are outer ones, or DuckDB would first pair each of a station's hours with every other.
+ */
 const MISSING_STATIONS = `
   valid AS (
     SELECT * FROM (
@@ -29,10 +32,11 @@ const MISSING_STATIONS = `
     FROM valid WHERE next_hour IS NULL OR next_hour > epoch_hour + 1
   ), changes AS (
     SELECT gaps.location_id, last_hour, missing_hour, max(later.pm25) AS highest,
-      ${exactMean(lifted(notNegative('later.pm25')))} / ${exactMean(lifted(notNegative('earlier.pm25')))} AS change
+      ${exactMean(`CASE WHEN earlier.pm25 IS NOT NULL THEN ${lifted(notNegative('later.pm25'))} END`)}
+        / ${exactMean(lifted(notNegative('earlier.pm25')))} AS change
     FROM (SELECT DISTINCT location_id, last_hour, missing_hour FROM missing) AS gaps
-    JOIN valid AS later ON later.location_id = gaps.location_id AND later.epoch_hour = missing_hour
-    JOIN valid AS earlier ON earlier.location_id = gaps.location_id AND earlier.epoch_hour = last_hour AND earlier.station_id = later.station_id
+    LEFT JOIN valid AS later ON later.location_id = gaps.location_id AND later.epoch_hour = missing_hour
+    LEFT JOIN valid AS earlier ON earlier.location_id = gaps.location_id AND earlier.epoch_hour = last_hour AND earlier.station_id = later.station_id
     GROUP BY gaps.location_id, last_hour, missing_hour
   ), carried AS (
     SELECT location_id, missing_hour AS epoch_hour, ${sumOf(weight)} AS carried_weight,
