@@ -12,8 +12,8 @@ import { weatherForecastsBronze } from '../../tables/weather.ts';
 import { hourlyCsv, Site } from '../support/site.ts';
 
 /** A copy of a fixture, of which every table and row has been read. */
-async function openedWhole(format, tableCount) {
-  const site = new Site();
+async function openedWhole(format, tableCount, config = {}) {
+  const site = new Site(config);
   const warehouse = join(site.folder, 'warehouse');
   cpSync(`test/fixtures/format-${format}`, warehouse, { recursive: true });
   const stored = readdirSync(warehouse, { recursive: true }).flatMap(
@@ -23,7 +23,7 @@ async function openedWhole(format, tableCount) {
   for (const name of stored) {
     const definition = allTables.find((table) => table.name === name);
     const table = await site.warehouse.load({ name });
-    expect(Object.keys(definition.columns), name).toEqual(
+    expect(Object.keys(site.defined(definition).columns), name).toEqual(
       expect.arrayContaining(table.fields.map((field) => field.name)),
     );
     expect(await site.rows(definition), name).toHaveLength(Number(table.snapshot?.summary['total-records'] ?? 0));
@@ -32,9 +32,8 @@ async function openedWhole(format, tableCount) {
   return site;
 }
 
-it('a warehouse of format 3, with simulated data, opens whole and gives the curve that it did', async () => {
-  const site = await openedWhole(3, 10);
-  const curve = await site.rows(hourlyPredictions);
+async function expectSameCurveAgain(site) {
+  const curve = (await site.rows(hourlyPredictions)).slice(-72);
   for (const table of [predictions, hourlyPredictions]) await site.remove(table, {});
   await site.run('predict');
   expect(curve).toHaveLength(72);
@@ -45,6 +44,18 @@ it('a warehouse of format 3, with simulated data, opens whole and gives the curv
       pm25_upper: expect.closeTo(pm25_upper, 1),
     })),
   );
+}
+
+it('a warehouse of format 4, with simulated smoke, opens whole and gives the curve that it did', async () => {
+  const site = await openedWhole(4, 10, { features: { version: 'pm25_v3' } });
+  await expectSameCurveAgain(site);
+  expect(await site.rows(predictions)).toMatchObject([{ doubted_pm25: 2400, outside_training_range: true }]);
+  expect((await site.rows(alertMessages)).map(({ body }) => JSON.parse(body).reason)).toEqual([undefined, 'worse']);
+});
+
+it('a warehouse of format 3, with simulated data, opens whole and gives the curve that it did', async () => {
+  const site = await openedWhole(3, 10);
+  await expectSameCurveAgain(site);
   expect(await site.rows(alertMessages)).toMatchObject([{ event: 'foreseen' }]);
 });
 
