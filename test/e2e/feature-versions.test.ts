@@ -88,7 +88,7 @@ it('a warehouse goes over to pm25_v3 and back without losing an hour', async () 
     true,
   ]);
 
-  for (const args of [['train'], ['promote', '--latest']]) await site.run(...args);
+  for (const args of [['train'], ['promote', '--latest', '--force']]) await site.run(...args);
   await site.run('reset', '--table', masterFeatures.name, '--yes');
   expect(await nextHour(site, 2)).toMatchObject({
     feature_version: 'pm25_v3',

@@ -1,6 +1,6 @@
 import { beforeAll, expect, it } from 'vitest';
 import { citySilver } from '../../../tables/air-quality.ts';
-import { hourlyCsv, Site } from '../../support/site.ts';
+import { builtCases } from '../../support/station-cases.ts';
 
 /** Each case has days of its own, a row an hour, and a value a station. `last` bounds the city's value in its last hour. */
 const CASES = {
@@ -39,22 +39,14 @@ const CASES = {
     last: [41, 41],
   },
 };
-const START = Date.parse('2024-01-01T00:00Z');
-const APART = 100;
 
-let rows;
+let rowsOf;
 beforeAll(async () => {
-  const site = new Site();
-  const cells = Object.values(CASES).flatMap(({ readings }, index) =>
-    readings.flatMap((values, hour) => values.map((pm25, station) => [APART * index + hour, station, pm25])),
-  );
-  await site.importText(hourlyCsv(new Date(START).toISOString(), 'station_id,pm25', cells));
-  await site.run('build', '--up-to', 'city-silver');
-  rows = await site.rows(citySilver);
+  rowsOf = await builtCases(CASES, 'city-silver', citySilver);
 });
 
-it.each(Object.keys(CASES).map((name, index) => [name, index]))('%s', (name, index) => {
-  const { pm25_mean } = rows.findLast(({ hour }) => Math.floor((hour - START) / 3_600_000 / APART) === index);
+it.each(Object.keys(CASES))('%s', (name) => {
+  const { pm25_mean } = rowsOf(name).at(-1);
   const [least, most] = CASES[name].last;
   expect(pm25_mean).toBeGreaterThanOrEqual(least - 1e-6);
   expect(pm25_mean).toBeLessThanOrEqual(most + 1e-6);

@@ -1,6 +1,7 @@
 import { beforeAll, expect, it } from 'vitest';
 import { stationSilver } from '../../../tables/air-quality.ts';
 import { hanoi, hourlyCsv, Site } from '../../support/site.ts';
+import { builtCases } from '../../support/station-cases.ts';
 
 /** Each case has days of its own, a row an hour, and a value a station. */
 const CASES = {
@@ -115,22 +116,14 @@ const CASES = {
     flagged: [260, 3],
   },
 };
-const START = Date.parse('2024-01-01T00:00Z');
-const APART = 450;
 
-let rows;
+let rowsOf;
 beforeAll(async () => {
-  const site = new Site();
-  const cells = Object.values(CASES).flatMap(({ readings }, index) =>
-    readings.flatMap((values, hour) => values.map((pm25, station) => [APART * index + hour, station, pm25])),
-  );
-  await site.importText(hourlyCsv(new Date(START).toISOString(), 'station_id,pm25', cells));
-  await site.run('build', '--up-to', 'station-silver');
-  rows = await site.rows(stationSilver);
+  rowsOf = await builtCases(CASES, 'station-silver', stationSilver);
 });
 
-it.each(Object.keys(CASES).map((name, index) => [name, index]))('%s', (name, index) => {
-  const own = rows.filter(({ hour }) => Math.floor((hour - START) / 3_600_000 / APART) === index);
+it.each(Object.keys(CASES))('%s', (name) => {
+  const own = rowsOf(name);
   expect(own).toHaveLength(CASES[name].readings.flat().length);
   expect(own.filter(({ quality_flag }) => quality_flag !== 'ok').map(({ pm25 }) => pm25)).toEqual(CASES[name].flagged);
 });
