@@ -83,20 +83,17 @@ it('a warehouse goes over to pm25_v3 and back without losing an hour', async () 
   expect(await nextHour(site, 1)).toMatchObject({ feature_version: 'pm25_v2', pm25_now: expect.any(Number) });
   const { logs } = await site.run('build', '--hourly');
   // The two versions do not take turns at rebuilding the table that they share.
-  expect(logs.filter(({ job }) => job === 'master-features-gold').map(({ up_to_date }) => up_to_date)).toEqual([
-    true,
-    true,
-  ]);
+  expect(logs.filter(({ job }) => job === 'master-features-gold').map(({ up_to_date }) => up_to_date)).toEqual([true]);
 
   for (const args of [['train'], ['promote', '--latest', '--force']]) await site.run(...args);
-  await site.run('reset', '--table', masterFeatures.name, '--yes');
   expect(await nextHour(site, 2)).toMatchObject({
     feature_version: 'pm25_v3',
     base_hour: new Date('2024-04-10T02:00Z'),
   });
-  expect(await columnsOf(site, masterFeatures)).not.toContain('log_level');
+  const newestLevel = () => site.query(`SELECT log_level FROM ${masterFeatures.name} ORDER BY hour DESC LIMIT 1`);
+  expect(await newestLevel()).toEqual([{ log_level: null }]);
   expect((await site.try('serving-features-gold', '--feature-version', 'pm25_v2')).error).toMatch(
-    /run "ais build --feature-version pm25_v2" first/,
+    /ais build has filled the master features for pm25_v2/,
   );
 
   await site.run('rollback');
@@ -104,4 +101,5 @@ it('a warehouse goes over to pm25_v3 and back without losing an hour', async () 
     feature_version: 'pm25_v2',
     base_hour: new Date('2024-04-10T03:00Z'),
   });
+  expect(await newestLevel()).toEqual([{ log_level: expect.any(Number) }]);
 });

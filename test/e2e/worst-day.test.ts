@@ -168,13 +168,15 @@ describe('eight stations in clean air, with a model', () => {
     for (const args of [['build'], ['train'], ['promote', '--latest', '--force']]) await trained.run(...args);
   });
 
-  it('the city does not jump when only its dirtiest stations have reported', async () => {
+  it('the city does not jump when only its dirtiest stations have reported, and the next hour is less sure', async () => {
     const site = trained.copy();
     await reportOf(site, [...hourOf(-1, 7), ...hourOf(0, 7, 2)]);
-    expect((await servedAfter(site, 0)).latest.pm25_now).toBeCloseTo(7, 1);
+    const early = await servedAfter(site, 0);
+    expect(early.latest.pm25_now).toBeCloseTo(7, 1);
     expect((await site.rows(citySilver)).at(-1)).toMatchObject({ is_estimated: true, station_count: 2 });
     await reportOf(site, hourOf(0, 7));
-    await site.run('build', '--up-to', 'city-silver');
+    const widthOf = ({ hourly: { hours } }) => hours[0].pm25_upper - hours[0].pm25_lower;
+    expect(widthOf(early)).toBeGreaterThan(1.5 * widthOf(await servedAfter(site, 0.1)));
     expect((await site.rows(citySilver)).at(-1)).toMatchObject({
       is_estimated: false,
       pm25_mean: expect.closeTo(7, 6),

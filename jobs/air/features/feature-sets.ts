@@ -1,13 +1,14 @@
 // Which feature set a run has. This is the one way into `legacy/`.
 import type { Config } from '../../../config/schema.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
-import { AisError, UsageError } from '../../../support/errors.ts';
+import { UsageError } from '../../../support/errors.ts';
 import { masterFeatures } from '../../../tables/features.ts';
+import { modelRegistry } from '../../../tables/models.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { TableJobDeclaration } from '../../framework/table-job/declaration.ts';
 import { defineTableJob, type TableJob } from '../../framework/table-job/define.ts';
 import { currentSet, type FeatureSchema, type FeatureSet, schemaHash, withFeatures } from './feature-set.ts';
-import { coreSet, v2Set } from './legacy/feature-sets.ts';
+import { coreSet, V2_ASSERTIONS, v2Set } from './legacy/feature-sets.ts';
 import { outlookDeclarations } from './legacy/outlooks.ts';
 
 export const featureSets: readonly FeatureSet[] = [currentSet, v2Set, coreSet];
@@ -31,27 +32,33 @@ export function chosenFeatures({ features: { set, version } }: Config): ChosenFe
   return { ...chosen, version: version ?? chosen.name, schemaHash: schemaHash(chosen) };
 }
 
-/** All sets share the master table, so one that has the columns of `pm25_v2` goes on filling them. */
+/** All sets share the master table, so it has the columns of `pm25_v2` for as long as a model of an older set is in use. */
 export async function masterSchema({ config, warehouse }: Context): Promise<FeatureSchema> {
   const { schema } = chosenFeatures(config);
-  const stored = new Set((await warehouse.load(masterFeatures))?.fields.map(({ name }) => name));
-  return v2Set.features.every((name) => stored.has(name)) ? v2Set.schema : schema;
+  if (schema !== currentSet.schema) return schema;
+  const location_id = config.locations.map(({ id }) => id);
+  const inUse = await warehouse.read(modelRegistry, { location_id, status: ['production', 'staging'] });
+  return inUse.some(({ feature_set_name }) => feature_set_name !== currentSet.name) ? v2Set.schema : schema;
 }
 
-/** For a job that copies the chosen set from the master table into `output`. */
-export async function copyingFromMaster(
-  { config, warehouse }: Context,
+/** For a job that copies the chosen set from the master table into `output`, and has `assertions` of its own. */
+export function copyingFromMaster(
   output: TableDefinition,
-): Promise<Pick<TableJobDeclaration, 'inputs' | 'output'>> {
-  const { name, features, schema } = chosenFeatures(config);
-  const master = await warehouse.load(masterFeatures);
-  const stored = new Set(master?.fields.map((field) => field.name));
-  if (master?.hasRows && features.some((feature) => !stored.has(feature) && !(feature in currentSet.schema.columns))) {
-    throw new AisError(`The master features lack those of ${name}; run "ais build --feature-version ${name}" first.`);
-  }
-  // An empty table is evolved before it is read.
-  const input = master?.hasRows ? masterFeatures : withFeatures(masterFeatures, schema);
-  return { inputs: { master: { table: input } }, output: withFeatures(output, schema) };
+  assertions: Readonly<Record<string, string>>,
+): Pick<TableJobDeclaration, 'inputs' | 'output' | 'assertions' | 'adapt'> {
+  return {
+    inputs: { master: { table: masterFeatures } },
+    output,
+    assertions,
+    async adapt({ config }) {
+      const { name, schema } = chosenFeatures(config);
+      return {
+        inputs: { master: { table: withFeatures(masterFeatures, schema) } },
+        output: withFeatures(output, schema),
+        assertions: { ...assertions, ...(name === v2Set.name && V2_ASSERTIONS) },
+      };
+    },
+  };
 }
 
 /** They fill the tables that only an older schema joins, and run only under that. */

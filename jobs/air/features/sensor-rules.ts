@@ -20,8 +20,8 @@ const STUCK = { hours: 6, floor: 5, hoursAtFloor: 48, usualShare: 0.2, usualHour
  */
 const DISAGREEMENT = { stations: 3, factor: 3, apart: 2.5, grossFactor: 20 };
 /**
- * A leap is a reading of `from` or more that is `factor` times the lowest of the last hours, or any of `alwaysFrom` or more.
- * The window outlasts `STUCK.hours`, so that a sensor which stays at the top of its range is flagged throughout.
+ * A leap is a reading of `from` or more that is `factor` times its station's own lowest, or any of `alwaysFrom` or more.
+ * One that repeats is held against `hours`, which outlast `STUCK.hours`, so that the top of a range is flagged throughout.
  */
 const LEAP = { hours: STUCK.hours + 1, from: 500, factor: 10, alwaysFrom: 950, sharedWithin: 3 };
 /** From one reading to the next, air changes by at least this share, and rises by at most this factor. */
@@ -61,8 +61,8 @@ export const lastMoved = latest(
 
 export const isCode = `value < 0 AND coalesce(${recentLowest}, ${latest('value >= 0', STUCK.usualHours)}) > ${CLEAN_PM25}`;
 
-/** The station's own extremes, from before it left the others behind. */
-export const ownRange = `min(value) ${recent(LATE.hoursAlone + 1)} AS own_lowest, max(value) ${recent(LATE.hoursAlone + 1)} AS own_highest`;
+/** The station's own extremes of the last few hours, from before any leap. */
+export const ownRange = `min(CASE WHEN value >= 0 THEN value END) ${recent(LATE.hoursAlone + 1)} AS own_lowest, max(value) ${recent(LATE.hoursAlone + 1)} AS own_highest`;
 
 export const isStuck = `(value NOT BETWEEN 0 AND ${STUCK.floor} AND ${unchanged(STUCK.hours)})
   OR (${unchanged(STUCK.hoursAtFloor)} AND ${changes(`previous <= ${STUCK.floor}`)} <= ${STUCK.usualShare} * ${changes('TRUE')})`;
@@ -75,7 +75,7 @@ export const disagrees = `stations >= ${DISAGREEMENT.stations} AND (
   OR (${exceeds('usual', factor, 'value')} AND ${exceeds('second_lowest', apart, 'value')} AND NOT ${exceeds('highest', apart, 'second_lowest')}))`;
 
 /** A leap that neither the station's own last hours nor another station bears out. */
-export const isSpike = `(value >= ${LEAP.alwaysFrom} OR (value >= ${LEAP.from} AND ${exceeds('value', LEAP.factor, 'recent_lowest')}))
+export const isSpike = `(value >= ${LEAP.alwaysFrom} OR (value >= ${LEAP.from} AND ${exceeds('value', LEAP.factor, '(CASE WHEN value = previous THEN recent_lowest ELSE own_lowest END)')}))
   AND coalesce(${exceeds('value', STEP.most, 'last_moved')}, TRUE)
   AND coalesce(${exceeds('value', LEAP.sharedWithin, 'second_highest')}, TRUE)`;
 

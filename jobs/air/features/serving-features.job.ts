@@ -1,5 +1,5 @@
 import { literal } from '../../../lakehouse/sql.ts';
-import { masterFeatures, servingFeatures } from '../../../tables/features.ts';
+import { servingFeatures } from '../../../tables/features.ts';
 import { featureFlags } from '../../framework/contract/common-flags.ts';
 import { text } from '../../framework/contract/flag.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';
@@ -10,9 +10,6 @@ export const servingFeaturesJob = defineTableJob({
   name: 'serving-features-gold',
   aliases: ['hanoi-serving-features-gold'],
   summary: 'the features known at each base hour, without labels',
-  inputs: { master: { table: masterFeatures } },
-  output: servingFeatures,
-  adapt: (context) => copyingFromMaster(context, servingFeatures),
   flags: {
     ...featureFlags,
     locationName: text('NAME', "the location's name", { setting: 'location_name' }),
@@ -30,7 +27,9 @@ export const servingFeaturesJob = defineTableJob({
         ${featureSelectList(set)}, data_kind, data_sources, cluster_name, trajectory_hour, year, month_partition
       FROM master JOIN locations USING (location_id)`;
   },
-  assertions: { 'every base hour has a current value': 'SELECT * FROM result WHERE pm25_mean IS NULL' },
+  ...copyingFromMaster(servingFeatures, {
+    'every base hour has a current value': 'SELECT * FROM result WHERE pm25_mean IS NULL',
+  }),
   logFields(config) {
     const { name, schemaHash } = chosenFeatures(config);
     return { feature_set_name: name, schema_hash: schemaHash };

@@ -1,5 +1,5 @@
 import { literal } from '../../../lakehouse/sql.ts';
-import { labelColumns, masterFeatures, trainingDataset } from '../../../tables/features.ts';
+import { labelColumns, trainingDataset } from '../../../tables/features.ts';
 import { LONGEST_HORIZON } from '../../../tables/horizons.ts';
 import { featureFlags } from '../../framework/contract/common-flags.ts';
 import { defineTableJob } from '../../framework/table-job/define.ts';
@@ -34,9 +34,6 @@ export const trainingDatasetJob = defineTableJob({
   name: 'training-dataset-gold',
   aliases: ['hanoi-training-dataset-gold'],
   summary: 'labelled hours, split 70/15/15 by time with a gap between the splits',
-  inputs: { master: { table: masterFeatures } },
-  output: trainingDataset,
-  adapt: (context) => copyingFromMaster(context, trainingDataset),
   flags: featureFlags,
   wholeHistory: true,
   rangeIsSample: true,
@@ -58,7 +55,7 @@ export const trainingDatasetJob = defineTableJob({
       ${featureSelectList(chosenFeatures(config))}, ${labels}, data_kind, data_sources, cluster_name, trajectory_hour, year, month_partition
     FROM assigned
     WHERE split IS NOT NULL`,
-  assertions: {
+  ...copyingFromMaster(trainingDataset, {
     'no label reaches into the next split': `
       SELECT * FROM (
         SELECT location_id, split, max(${lastLabelHour}) AS last_label,
@@ -66,7 +63,7 @@ export const trainingDatasetJob = defineTableJob({
         FROM result GROUP BY location_id, split
       ) AS splits
       WHERE last_label >= next_split_from`,
-  },
+  }),
   logFields: (config) => ({ schema_hash: chosenFeatures(config).schemaHash }),
   measures: () => ({
     split_counts: Object.fromEntries(SPLITS.map((split) => [split, `count(CASE WHEN split = '${split}' THEN 1 END)`])),

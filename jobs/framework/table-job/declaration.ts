@@ -52,7 +52,7 @@ export interface TableJobDeclaration {
   /** Further log fields that follow from the config alone, so that a run with nothing to do has them too. */
   logFields?(config: Config): Readonly<Record<string, string>>;
   /** Where the columns depend on the config or the warehouse: what takes the place of the above for a run. */
-  adapt?(context: Context): Promise<Partial<Pick<TableJobDeclaration, 'inputs' | 'output' | 'select'>>>;
+  adapt?(context: Context): Promise<Partial<Pick<TableJobDeclaration, 'inputs' | 'output' | 'select' | 'assertions'>>>;
   /** A job that nothing reads from has nothing to do. @default always */
   isNeeded?(context: Context): Promise<boolean>;
   /** Flags beyond the standard ones. The SELECT sees only the config, so each needs a `setting`. */

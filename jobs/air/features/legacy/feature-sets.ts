@@ -33,6 +33,11 @@ export const v2Set: FeatureSet = {
   basis: [CORE_BASIS, RELATIVE_STEPS, MAX_ISSUE_AGE_HOURS, weatherOutlookDefinitions, airOutlookDefinitions],
 };
 
+/** A master table that was built for `pm25_v3` has nulls in the older columns. */
+export const V2_ASSERTIONS = {
+  'ais build has filled the master features for pm25_v2': 'SELECT * FROM result WHERE log_level IS NULL',
+};
+
 export const coreSet: FeatureSet = {
   name: FEATURE_SET_NAMES.core,
   schema,

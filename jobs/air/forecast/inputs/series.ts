@@ -166,6 +166,13 @@ function seriesOf(hours: Float64Array, given: Float64Array): HourlySeries {
   return { first, values };
 }
 
+/** Of the stations that reported in the hours just before this one, the share that has not yet. */
+export function lateShareAt({ stations }: Measurements, hour: number): number {
+  const has = (own: HourlySeries, age: number): boolean => !Number.isNaN(valueAt(own, hour - age));
+  const expected = [...stations.values()].filter((own) => [0, 1, 2, 3].some((age) => has(own, age)));
+  return expected.filter((own) => !has(own, 0)).length / Math.max(1, expected.length);
+}
+
 /** The stations that are worth an input each, judged on these hours. One alone is the city. */
 export function steadyStations({ stations }: InputSeries, hours: readonly number[]): string[] {
   const shareOf = (series: HourlySeries, some: readonly number[]): number =>

@@ -5,6 +5,7 @@ import type { Matrix } from '../../../../ml/matrix.ts';
 import { withPredictor } from '../../../../ml/onnx/run.ts';
 import type { Dataset } from '../inputs/dataset.ts';
 import { curveInputs } from '../inputs/definitions.ts';
+import { hourOf, lateShareAt } from '../inputs/series.ts';
 import { forecastHorizon } from '../legacy/horizon-model.ts';
 import { CAMS_SOURCE, CamsCorrection } from './cams.ts';
 import { Extrapolation, servedValues } from './extrapolation.ts';
@@ -66,6 +67,7 @@ export async function forecastCurve(model: CurveModel, dataset: Dataset, request
   );
 
   const extrapolation = new Extrapolation(model, dataset);
+  const lateShares = wantedRows.map((row) => lateShareAt(dataset.series, hourOf(dataset.hours[row]!)));
   const forecastsAt = (lead: number): Forecast[] => {
     const own = correction.corrected(lead, atOthers.get(lead) ?? atKnots.get(lead)!.subarray(firstRow));
     const values = servedValues(own, lead, request, extrapolation);
@@ -73,10 +75,9 @@ export async function forecastCurve(model: CurveModel, dataset: Dataset, request
     const spreadsAt = (knot: number): Spread[] =>
       outcomesOf(knot, values).map((outcome, index) => {
         const row = firstRow + index;
-        return spreadOf(
-          outcome,
-          widthFactors.get(knots[knot]!)![correction.isGiven(row, lead) ? 'withCams' : 'alone'][row]!,
-        );
+        const adapted = widthFactors.get(knots[knot]!)![correction.isGiven(row, lead) ? 'withCams' : 'alone'][row]!;
+        // For its late stations, a forecast in effect looks an hour further ahead.
+        return spreadOf(outcome, adapted * (1 + lateShares[index]! / lead));
       });
     const [nearer, farther] = [spreadsAt(before), share > 0 ? spreadsAt(after) : []];
     const alert = { level: alertLevel, threshold: alertThreshold(model, lead, alertLevel) };

@@ -3,8 +3,7 @@ import { locationsOrAll } from '../../../framework/contract/common-flags.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import type { TableJobFlags } from '../../../framework/table-job/flags.ts';
 import { runSteps } from '../../../framework/table-job/steps.ts';
-import { chosenFeatures, featureSets, outlookJobs } from '../../features/feature-sets.ts';
-import { masterFeaturesJob } from '../../features/master-features.job.ts';
+import { chosenFeatures, featureSets } from '../../features/feature-sets.ts';
 import { servingFeaturesJob } from '../../features/serving-features.job.ts';
 import { pinnedFeatureVersion } from '../model/stored.ts';
 
@@ -16,11 +15,9 @@ export async function buildProductionFeatures(context: Context, flags: TableJobF
   const entries = await warehouse.read(modelRegistry, { location_id, status: 'production' });
   const setsByVersion = new Map(entries.map((entry) => [entry.feature_version, entry.feature_set_name]));
   setsByVersion.delete(chosenFeatures(config).version);
-  // An older set may need more of the master table than the configured one does.
-  const steps = [...outlookJobs, masterFeaturesJob, servingFeaturesJob];
   for (const [version, set] of setsByVersion) {
     if (!featureSets.some(({ name }) => name === set)) continue;
     const features = { ...config.features, set, version };
-    await runSteps(steps, { ...context, config: { ...config, features } }, flags);
+    await runSteps([servingFeaturesJob], { ...context, config: { ...config, features } }, flags);
   }
 }
