@@ -2,13 +2,13 @@
 // sensor rules throw away cannot flatter it.
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { FEATURE_SET_NAMES } from '../config/constants.ts';
 import { type Contingency, contingencyOf, criticalSuccessIndex, hitRate } from '../ml/alarm.ts';
 import { mean, quantiles } from '../ml/matrix.ts';
 import { AisError } from '../support/errors.ts';
 import { percent, textTable } from '../support/text.ts';
 import { HOUR_MS } from '../support/time.ts';
 import { BEIJING_LATE, CITIES, type City, LEADS, NEW_YORK, SMOKE } from './accuracy-cities.ts';
+import { CURRENT_FEATURES } from './cities.ts';
 import { AIS, type Benchmark, measureNode, realData } from './measure.ts';
 
 const PLAIN_MEAN = `SELECT epoch_ms(hour) AS at, avg(value) AS pm25 FROM ais.air_quality.openaq_hourly_bronze
@@ -65,7 +65,7 @@ async function backtest(city: City, folder: string): Promise<Result> {
     writeFile(
       join(folder, 'ais.yaml'),
       JSON.stringify({
-        features: { version: FEATURE_SET_NAMES.current },
+        ...CURRENT_FEATURES,
         locations: [{ ...city.location, alert_pm25 }],
       }),
     );

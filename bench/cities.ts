@@ -1,11 +1,14 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { FEATURE_SET_NAMES } from '../config/constants.ts';
 import { defaultLocation, type Location } from '../config/location.ts';
 import { simulate } from '../jobs/cli/demo/simulate.ts';
 import { groupBy } from '../support/collections.ts';
 import { addHours } from '../support/time.ts';
 
-const SETTINGS = { sources: { open_meteo: { enabled: false } } };
+/** To the first release, that version is only a label. */
+export const CURRENT_FEATURES = { features: { version: FEATURE_SET_NAMES.current } };
+const SETTINGS = { ...CURRENT_FEATURES, sources: { open_meteo: { enabled: false } } };
 
 export interface Simulation {
   readonly cities: number;

@@ -5,6 +5,7 @@ import { defaultLocation } from '../config/location.ts';
 import { simulate } from '../jobs/cli/demo/simulate.ts';
 import { AisError } from '../support/errors.ts';
 import { packageFile } from '../support/package.ts';
+import { CURRENT_FEATURES } from './cities.ts';
 import {
   AIS,
   type Benchmark,
@@ -58,6 +59,7 @@ export const pipeline: Benchmark = {
 
 async function toForecast(ais: string, files: readonly string[], site: string): Promise<Cost[]> {
   await mkdir(site);
+  await writeFile(join(site, 'ais.yaml'), JSON.stringify(CURRENT_FEATURES));
   const costs: Cost[] = [];
   for (const args of STEPS) costs.push(await measureNode([ais, ...args, ...(args[0] === 'import' ? files : [])], site));
   return costs;
