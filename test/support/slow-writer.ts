@@ -1,4 +1,5 @@
 // What a commit must do on every kind of storage when its writer has held a version for too long.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { DuckDbEngine } from '../../lakehouse/engines/duckdb/engine.ts';
 import { CommitConflict } from '../../lakehouse/iceberg/catalog.ts';
@@ -46,6 +47,8 @@ async function newTable(site) {
       const paused = async (uri, ...rest) => {
         if (hasPaused || !pattern.test(uri)) return storage[method](uri, ...rest);
         hasPaused = true;
+        // Versions of one number are told apart by their times, which in life lie `safety_hours` apart.
+        await sleep(5);
         if (moment === 'before') await meanwhile();
         const result = await storage[method](uri, ...rest);
         if (moment === 'after') await meanwhile();
