@@ -189,7 +189,8 @@ describe('eight stations in clean air, with a model', () => {
     const { latest, hourly } = await servedAfter(site, 0);
     expect(latest).toMatchObject({
       base_hour: isoAt(0),
-      pm25_now: expect.closeTo(7, 0),
+      // The mean of the other seven.
+      pm25_now: 6,
       doubted_reading: { pm25: 234 },
     });
     expect(hourly.hours.filter(({ alert }) => alert)).toEqual([]);
