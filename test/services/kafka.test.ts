@@ -121,6 +121,7 @@ describe.each(['duckdb', 'spark'])('on %s, over SASL and TLS', (engine) => {
       '5 ug/m3',
       '5 ppb',
       '5 ug/m3',
+      '-2 ug/m3',
     ]);
     expect(await site.rows(weatherBronze)).toMatchObject([{ temperature_c: null, pressure_hpa: 1000 }]);
   });

@@ -18,7 +18,7 @@ export interface ChosenFeatures extends FeatureSet {
   readonly schemaHash: string;
 }
 
-/** A config that names none is from before `pm25_v3`, or may be. */
+/** A config that names none keeps `pm25_v2`, as its tables and models may be from before `pm25_v3`. */
 export function chosenFeatures({ features: { set, version } }: Config): ChosenFeatures {
   const named = featureSets.find(({ name }) => name === (set ?? version));
   if (set && !named) {
