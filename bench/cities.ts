@@ -1,5 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { range } from 'es-toolkit/math/range';
 import { FEATURE_SET_NAMES } from '../config/constants.ts';
 import { defaultLocation, type Location } from '../config/location.ts';
 import { simulate } from '../jobs/cli/demo/simulate.ts';
@@ -15,6 +16,8 @@ export interface Simulation {
   readonly historyHours: number;
   /** The history's last hour. */
   readonly lastHour: Date;
+  /** How many of the history's last hours come in files of their own, as a second import. @default 0 */
+  readonly recentHours?: number;
   /** How many hours after it come in files of their own. @default 0 */
   readonly laterHours?: number;
 }
@@ -31,12 +34,16 @@ export async function configureSite(site: string, cities: number): Promise<strin
 
 /** Writes the files of simulated cities with three stations each. Returns the commands that import the history, and then each later hour. */
 export async function simulateCities(folder: string, simulation: Simulation): Promise<string[][]> {
-  const { cities, historyHours, lastHour, laterHours = 0 } = simulation;
+  const { cities, historyHours, lastHour, recentHours = 0, laterHours = 0 } = simulation;
   const hourOf = (line: string): string => line.slice(0, 13);
+  const firstLater = recentHours > 0 ? 2 : 1;
   const later = new Map(
-    Array.from({ length: laterHours }, (_, index) => [hourOf(addHours(lastHour, index + 1).toISOString()), index + 1]),
+    range(1 - recentHours, laterHours + 1).map((hour) => [
+      hourOf(addHours(lastHour, hour).toISOString()),
+      hour > 0 ? firstLater + hour - 1 : 1,
+    ]),
   );
-  const paths = Array.from({ length: laterHours + 1 }, (): string[] => []);
+  const paths = Array.from({ length: firstLater + laterHours }, (): string[] => []);
   const end = addHours(lastHour, laterHours);
   for (const [index, location] of locationsOf(cities).entries()) {
     const files = simulate({ location, lastHour: end, hours: historyHours + laterHours, seed: index + 1, stations: 3 });

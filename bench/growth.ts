@@ -26,7 +26,7 @@ export const growth: Benchmark = {
       lastHour,
       laterHours,
     });
-    const release = await buildRelease(join(folder, 'release'));
+    const release = await buildRelease();
     const [own, upgraded] = [
       await configureSite(join(folder, 'own'), 1),
       await configureSite(join(folder, 'upgraded'), 1),

@@ -12,37 +12,32 @@ import {
   medianCost,
   total,
 } from './measure.ts';
-import { buildRelease, RELEASE } from './release.ts';
+import { buildRelease, LAST_RELEASE } from './release.ts';
 
 const STEPS = ['import', 'build', 'predict'];
 /** Enough for one in which small files are folded together. */
 const HOURS = 9;
 const MANY = 100;
 
-interface Deployment {
-  readonly ais: string;
-  readonly cities: number;
+/** Runs the steps of one of the hours after the history. */
+type RunHour = (hour: number) => Promise<Cost[]>;
+
+function nextHourOf(name: string, cities: number): Benchmark {
+  return {
+    name,
+    async run(folder) {
+      const ours = await deploy(join(folder, 'ours'), AIS, cities);
+      const theirs = await deploy(join(folder, 'theirs'), await buildRelease(LAST_RELEASE), cities);
+      const title = `The next hour of ${cities === 1 ? 'a simulated city' : `${cities} simulated cities`} with a year of history and a model a month old; the median of ${HOURS}`;
+      return `${title}\n${comparisonTable(await compare(ours, theirs), LAST_RELEASE)}`;
+    },
+  };
 }
 
-export const hourly: Benchmark = {
-  name: 'hourly',
-  async run(folder) {
-    const release = { ais: await buildRelease(join(folder, 'release')), cities: 1 };
-    const rows = await compare(folder, 365, { ais: AIS, cities: 1 }, release);
-    return `The next hour of a simulated city with a year of history; the median of ${HOURS}\n${comparisonTable(rows, RELEASE)}`;
-  },
-};
+export const hourly = nextHourOf('hourly', 1);
+export const cities = nextHourOf('cities', MANY);
 
-export const cities: Benchmark = {
-  name: 'cities',
-  async run(folder) {
-    const rows = await compare(folder, 90, { ais: AIS, cities: MANY }, { ais: AIS, cities: 1 });
-    return `The next hour of ${MANY} simulated cities with 90 days of history; the median of ${HOURS}\n${comparisonTable(rows, 'one')}`;
-  },
-};
-
-async function compare(folder: string, days: number, own: Deployment, other: Deployment): Promise<Comparison[]> {
-  const sites = [await deploy(join(folder, 'own'), days, own), await deploy(join(folder, 'other'), days, other)];
+async function compare(...sites: readonly RunHour[]): Promise<Comparison[]> {
   const costs: Cost[][][] = [[], []];
   // In turns, so that a slow spell of the machine falls on both.
   for (let hour = 0; hour < HOURS; hour++) {
@@ -54,18 +49,14 @@ async function compare(folder: string, days: number, own: Deployment, other: Dep
   });
 }
 
-/** Takes a site to its first forecast, and returns what runs a later hour. */
-async function deploy(
-  site: string,
-  days: number,
-  { ais, cities }: Deployment,
-): Promise<(hour: number) => Promise<Cost[]>> {
+/** Trains on all but the last month, and takes the site to a forecast. */
+async function deploy(site: string, ais: string, cities: number): Promise<RunHour> {
   await configureSite(site, cities);
-  const lastHour = addHours(startOfHour(Date.now()), -HOURS - 1);
-  const [history = [], ...later] = await simulateCities(site, {
+  const [history = [], lastMonth = [], ...later] = await simulateCities(site, {
     cities,
-    historyHours: 24 * days,
-    lastHour,
+    historyHours: 365 * 24,
+    recentHours: 30 * 24,
+    lastHour: addHours(startOfHour(Date.now()), -HOURS - 1),
     laterHours: HOURS,
   });
   const run = async (...commands: readonly string[][]): Promise<Cost[]> => {
@@ -74,6 +65,8 @@ async function deploy(
     return costs;
   };
   const forAll = (...args: string[]): string[] => [...args, '--all-locations'];
-  await run(history, ['build'], forAll('train'), forAll('promote', '--latest', '--force'), forAll('predict'));
-  return (hour) => run(later[hour] ?? [], ['build', '--hourly'], forAll('predict'));
+  const cycle = (files: string[]): Promise<Cost[]> => run(files, ['build', '--hourly'], forAll('predict'));
+  await run(history, ['build'], forAll('train'), forAll('promote', '--latest', '--force'));
+  await cycle(lastMonth);
+  return (hour) => cycle(later[hour] ?? []);
 }

@@ -26,7 +26,7 @@ export const importing: Benchmark = {
     const files = ['pm25.csv.gz', 'weather.csv.gz'].map((name) => join(city, name));
     const larger = await Promise.all(files.map((file, index) => multiplied(file, join(folder, `${index}.csv.gz`))));
     const cases = [
-      { name: `baseline: ${RELEASE}`, command: await buildRelease(join(folder, 'release')), files },
+      { name: `baseline: ${RELEASE}`, command: await buildRelease(), files },
       { name: 'now', command: AIS, files },
       { name: `now, ${TIMES} times the rows`, command: AIS, files: larger },
     ].map((each) => ({ ...each, runs: [] as Measured[] }));

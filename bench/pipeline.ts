@@ -29,7 +29,7 @@ export const pipeline: Benchmark = {
   async run(folder) {
     if (!existsSync(PYTHON)) throw new AisError('Its peer needs pandas and LightGBM; run "npm run pretest:services".');
     const { files, title } = await inputFiles(folder);
-    const release = await buildRelease(join(folder, 'release'));
+    const release = await buildRelease();
     const rounds: { ours: Cost[]; theirs: Cost[]; peer: Cost }[] = [];
     for (let round = 0; round < ROUNDS; round++) {
       rounds.push({

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
-import { mkdir, symlink } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { AisError } from '../support/errors.ts';
@@ -9,16 +10,20 @@ const run = promisify(execFile);
 
 /** The first release, which is the baseline of most benchmarks. */
 export const RELEASE = '457220b';
+/** The baseline for many cities and stations, which the first release could not take. */
+export const LAST_RELEASE = 'f359fe9';
 
-/** Compiles it against today's libraries, and returns the path of its command. */
-export async function buildRelease(folder: string): Promise<string> {
+/** Installs a release as its users did, once, and returns the path of its command. */
+export async function buildRelease(commit = RELEASE): Promise<string> {
+  const folder = packageFile(`.cache/releases/${commit}`);
+  const command = join(folder, 'build/jobs/cli/main.js');
+  if (existsSync(command)) return command;
   await mkdir(folder, { recursive: true });
   const archive = join(folder, 'source.tar');
-  await run('git', ['archive', '--output', archive, RELEASE], { cwd: packageFile('.') }).catch(() => {
-    throw new AisError(`Git cannot give commit ${RELEASE}; run this in a clone with its whole history.`);
+  await run('git', ['archive', '--output', archive, commit], { cwd: packageFile('.') }).catch(() => {
+    throw new AisError(`Git cannot give commit ${commit}; run this in a clone with its whole history.`);
   });
   await run('tar', ['-xf', archive], { cwd: folder });
-  await symlink(packageFile('node_modules'), join(folder, 'node_modules'));
-  await run(packageFile('node_modules/.bin/tsc'), ['--noCheck'], { cwd: folder });
-  return join(folder, 'build/jobs/cli/main.js');
+  await run('npm', ['ci'], { cwd: folder, env: { ...process.env, ONNXRUNTIME_NODE_INSTALL: 'skip' } });
+  return command;
 }

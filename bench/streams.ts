@@ -48,7 +48,7 @@ function benchmarkOf(name: string, stream: Stream, usesCassandra: boolean): Benc
   return {
     name,
     async run(folder) {
-      const release = await buildRelease(join(folder, 'release'));
+      const release = await buildRelease();
       const kafka = await startKafka(join(folder, 'kafka'));
       const cassandra = usesCassandra ? await startCassandra(join(folder, 'cassandra')) : undefined;
       const servers = { kafka: { bootstrap_servers: kafka.ready[0] }, cassandra: { host: cassandra?.ready[0] } };

@@ -20,7 +20,7 @@ export const trajectories: Benchmark = {
       return path;
     });
     const [run, parse] = await toTable(AIS, files, join(folder, 'ours'));
-    const theirs = await toTable(await buildRelease(join(folder, 'release')), files, join(folder, 'theirs'));
+    const theirs = await toTable(await buildRelease(), files, join(folder, 'theirs'));
     const table = comparisonTable(
       [
         ['hysplit-run', run, theirs[0]],

@@ -1,7 +1,7 @@
 // What a write means, for every engine: check the rows, find those that differ, and commit only these.
 import { AisError } from '../support/errors.ts';
 import { count } from '../support/text.ts';
-import { CHANGE, type Engine, withStaged } from './engines/engine.ts';
+import { CHANGE, type Engine, type ResultRow, withStaged } from './engines/engine.ts';
 import type { Filter } from './filter.ts';
 import type { Table } from './iceberg/table.ts';
 import { monthSlices, rowLoads, sliceSql } from './slices.ts';
@@ -35,6 +35,14 @@ export interface WriteTarget {
   readonly table: Table;
 }
 
+/** Rows that meet their definition. */
+export interface CheckedRows {
+  readonly source: string;
+  readonly rows: number;
+  /** Holds for all of them. */
+  readonly within: Filter;
+}
+
 /** Writes the rows of `source`, a relation with the definition's columns, in one commit or none. */
 export async function writeTable(
   engine: Engine,
@@ -42,8 +50,16 @@ export async function writeTable(
   source: string,
   options: WriteOptions,
 ): Promise<WriteResult> {
+  return writeChecked(engine, target, await checkRows(engine, target.definition, source), options);
+}
+
+export async function writeChecked(
+  engine: Engine,
+  target: WriteTarget,
+  { source, rows, within: extent }: CheckedRows,
+  options: WriteOptions,
+): Promise<WriteResult> {
   const { definition, table } = target;
-  const { within: extent, rows } = await checkRows(engine, definition, source);
   const { properties = {} } = options;
   const commit = async (relation: string, within: Filter, result: WriteResult): Promise<WriteResult> => {
     const changed = result.inserted + result.updated + result.deleted;
@@ -94,28 +110,30 @@ async function comparisonSlices(
   );
 }
 
-/** Refuses rows that break the definition, and returns their number and a filter that holds for all of them. */
+/** Refuses rows that break the definition. The same pass works out any further `measures`, which are aggregates by name. */
 export async function checkRows(
   engine: Engine,
   definition: TableDefinition,
   source: string,
-): Promise<{ rows: number; within: Filter }> {
+  measures: Readonly<Record<string, string>> = {},
+): Promise<CheckedRows & { readonly measured: ResultRow }> {
   const required = Object.entries(definition.columns).flatMap(([name, type]) => (isNullable(type) ? [] : name));
-  const {
-    within,
-    _rows: total = 0,
-    repeated,
-    ...nulls
-  } = await summarize<Record<string, number>>(engine, definition, source, {
+  const { within, ...summary } = await summarize<object>(engine, definition, source, {
+    ...measures,
     _rows: 'count(*)',
-    repeated: `count(*) - count(DISTINCT (${columnList(definition.key)}))`,
-    ...Object.fromEntries(required.map((name) => [name, `count(*) - count(${identifier(name)})`])),
+    _keys: `(SELECT count(*) FROM (SELECT DISTINCT ${columnList(definition.key)} FROM ${source} AS keyed) AS once)`,
+    ...Object.fromEntries(required.map((name) => [`_with_${name}`, `count(${identifier(name)})`])),
   });
-  const refuse = (rows: number, fault: string): AisError =>
-    new AisError(`Nothing was written to ${definition.name}, because ${count(rows, 'row')} ${fault}; fix the input.`);
-  for (const [column, rows] of Object.entries(nulls)) if (rows > 0) throw refuse(rows, `had no ${column}`);
-  if (repeated) throw refuse(repeated, `repeated a key (${definition.key.join(', ')})`);
-  return { rows: total, within };
+  const measured = summary as ResultRow;
+  const rows = Number(measured._rows);
+  const refuseUnlessAll = (good: string, fault: string): void => {
+    const bad = rows - Number(measured[good]);
+    if (bad === 0) return;
+    throw new AisError(`Nothing was written to ${definition.name}, because ${count(bad, 'row')} ${fault}; fix the input.`);
+  };
+  for (const column of required) refuseUnlessAll(`_with_${column}`, `had no ${column}`);
+  refuseUnlessAll('_keys', `repeated a key (${definition.key.join(', ')})`);
+  return { source, rows, within, measured };
 }
 
 async function summarize<T>(
@@ -125,7 +143,7 @@ async function summarize<T>(
   aggregates: Readonly<Record<string, string>>,
 ): Promise<T & { within: Filter }> {
   const column = time ? identifier(time) : 'NULL';
-  const sql = `SELECT ${selectList({ ...aggregates, _from: `min(${column})`, _to: `max(${column})` })} FROM ${relation}`;
+  const sql = `SELECT ${selectList({ ...aggregates, _from: `min(${column})`, _to: `max(${column})` })} FROM ${relation} AS summarized`;
   const [summary] = await engine.query<{ _from: Date | null; _to: Date | null }>(sql);
   const { _from: from, _to: to, ...rest } = summary ?? {};
   // A Date drops microseconds, so the range ends a millisecond later.

@@ -45,11 +45,12 @@ export async function masterSchema({ config, warehouse }: Context): Promise<Feat
 export function copyingFromMaster(
   output: TableDefinition,
   assertions: Readonly<Record<string, string>>,
-): Pick<TableJobDeclaration, 'inputs' | 'output' | 'assertions' | 'adapt'> {
+): Pick<TableJobDeclaration, 'inputs' | 'output' | 'assertions' | 'isProjection' | 'adapt'> {
   return {
     inputs: { master: { table: masterFeatures } },
     output,
     assertions,
+    isProjection: true,
     async adapt({ config }) {
       const { name, schema } = chosenFeatures(config);
       return {

@@ -1,6 +1,7 @@
 // The conditions by which a PM2.5 reading is flagged, as SQL over the relations of the station job.
+import { range } from 'es-toolkit/math/range';
 import { notNegative } from '../../framework/table-job/exact.ts';
-import { overLast } from '../../framework/table-job/hours.ts';
+import { lag, latestWhere, overLast } from '../../framework/table-job/hours.ts';
 
 /** Added to readings before their ratio is taken, which forgives clean air. */
 export const OFFSET = 5;
@@ -31,26 +32,33 @@ const CEILING = { from: 985, to: 1000 };
 /** A station counts as late for `hours`, and then as gone. One that reports alone is doubted for `hoursAlone` after its leap. */
 export const LATE = { hours: 24, hoursAlone: 3 };
 /** A sensor that keeps disagreeing is wrong in between too. */
-export const ERRATIC = { hours: 72, disagreements: 6 };
+const ERRATIC = { hours: 72, disagreements: 6 };
 
 export const LOOK_BACK_HOURS = ERRATIC.hours + STUCK.usualHours + FOLLOWS_HOURS;
 
 export const STATION = 'location_id, station_id';
-export const recent = (hours: number): string => overLast(hours, STATION);
+const recent = (hours: number): string => overLast(hours, STATION);
 export const lifted = (value: string): string => `(${value} + ${OFFSET})`;
 
 const exceeds = (value: string, factor: number, other: string): string =>
   `${lifted(notNegative(value))} > ${factor} * ${lifted(notNegative(other))}`;
 const unchanged = (hours: number): string =>
-  `count(*) ${recent(hours)} = ${hours} AND min(value) ${recent(hours)} = max(value) ${recent(hours)}`;
+  `${latestWhere('value', 'NOT is_unchanged', hours - 1, STATION)} IS NULL`;
 const changes = (condition: string): string =>
   `count(CASE WHEN value <> previous AND ${condition} THEN 1 END) ${recent(STUCK.usualHours)}`;
 
-const latest = (condition: string, hours: number): string =>
-  `max_by(value, CASE WHEN ${condition} THEN epoch_hour END) ${recent(hours)}`;
+const latest = (condition: string, hours: number): string => latestWhere('value', condition, hours, STATION);
 const isCeiling = (value: string): string => `${value} BETWEEN ${CEILING.from} AND ${CEILING.to}`;
 
-export const recentLowest = `min(CASE WHEN value >= 0 THEN value END) ${recent(LEAP.hours)}`;
+/** The station's readings of the last few hours. A lag costs a tenth of an aggregate over a window. */
+const lastReadings = (hours: number): string[] =>
+  range(hours).map(
+    (rows) => `CASE WHEN ${lag('epoch_hour', rows, STATION)} > epoch_hour - ${hours} THEN ${lag('value', rows, STATION)} END`,
+  );
+const lowestOfLast = (hours: number): string =>
+  `least(${lastReadings(hours).map((value) => `CASE WHEN ${value} >= 0 THEN ${value} END`)})`;
+
+export const recentLowest = lowestOfLast(LEAP.hours);
 
 /** The latest reading that moved on from the one before it, as air does and a ceiling does not. */
 export const lastMoved = latest(
@@ -62,12 +70,16 @@ export const lastMoved = latest(
 export const isCode = `value < 0 AND coalesce(${recentLowest}, ${latest('value >= 0', STUCK.usualHours)}) > ${CLEAN_PM25}`;
 
 /** The station's own extremes of the last few hours, from before any leap. */
-export const ownRange = `min(CASE WHEN value >= 0 THEN value END) ${recent(LATE.hoursAlone + 1)} AS own_lowest, max(value) ${recent(LATE.hoursAlone + 1)} AS own_highest`;
+export const ownRange = `${lowestOfLast(LATE.hoursAlone + 1)} AS own_lowest, greatest(${lastReadings(LATE.hoursAlone + 1)}) AS own_highest`;
 
 export const isStuck = `(value NOT BETWEEN 0 AND ${STUCK.floor} AND ${unchanged(STUCK.hours)})
   OR (${unchanged(STUCK.hoursAtFloor)} AND ${changes(`previous <= ${STUCK.floor}`)} <= ${STUCK.usualShare} * ${changes('TRUE')})`;
 
 const { factor, apart, grossFactor } = DISAGREEMENT;
+
+/** Every rule below holds only for such a reading, and most are not. */
+export const standsOut = `value >= ${LEAP.from} OR covered_hour < epoch_hour
+  OR ${exceeds('value', factor, 'usual')} OR ${exceeds('usual', factor, 'value')}`;
 
 export const disagrees = `stations >= ${DISAGREEMENT.stations} AND (
   ${exceeds('value', grossFactor, 'usual')}
@@ -87,3 +99,10 @@ export const isWellCovered = `stations >= ${DISAGREEMENT.stations}
 export const isUnconfirmed = `covered_hour < epoch_hour AND (
   (${exceeds('value', factor, 'covered_usual')} AND ${exceeds('value', apart, 'coalesce(second_highest, own_lowest)')})
   OR (${exceeds('covered_usual', factor, 'value')} AND ${exceeds('coalesce(second_lowest, own_highest)', apart, 'value')}))`;
+
+const ofDisagreements = `${STATION}, disagrees`;
+const erraticUntil = `${lag('epoch_hour', ERRATIC.disagreements - 1, ofDisagreements)} + ${ERRATIC.hours - 1}`;
+
+/** The last hour that a reading casts doubt on: its own, unless it is one disagreement too many. The next one takes over from it. */
+export const lastDoubtedHour = `CASE WHEN disagrees AND ${erraticUntil} > epoch_hour
+  THEN least(${erraticUntil}, lead(epoch_hour) OVER (PARTITION BY ${ofDisagreements} ORDER BY epoch_hour) - 1) ELSE epoch_hour END`;

@@ -34,6 +34,8 @@ export interface TableJobDeclaration {
   readonly preferring?: string;
   /** For a SELECT that drops repeats itself: its column that says how many rows each one stands for. */
   readonly copies?: string;
+  /** The SELECT only picks rows and columns, so a large result is read again from the inputs instead of being held. */
+  readonly isProjection?: boolean;
   /** A row can depend on any other, so the inputs are read whole, and a change recomputes every row. */
   readonly wholeHistory?: boolean;
   /**

@@ -17,6 +17,18 @@ export function overLast(hours: number, series?: string): string {
   return overHours(1 - hours, 0, series);
 }
 
+/** The value so many rows before this one, however long ago that was. */
+export function lag(value: string, rows: number, series: string): string {
+  return rows === 0 ? value : `lag(${value}, ${rows}) OVER (PARTITION BY ${series} ORDER BY epoch_hour)`;
+}
+
+/** The latest value that met the condition in the last `hours` hours. It is many times as fast as `max_by` over them. */
+export function latestWhere(value: string, condition: string, hours: number, series: string): string {
+  const latest = (column: string): string =>
+    `last_value(CASE WHEN ${condition} THEN ${column} END) IGNORE NULLS OVER (PARTITION BY ${series} ORDER BY epoch_hour ROWS UNBOUNDED PRECEDING)`;
+  return `CASE WHEN ${latest('epoch_hour')} > epoch_hour - ${hours} THEN ${latest(value)} END`;
+}
+
 /** The value exactly `hours` later, or earlier when negative. */
 export function shifted(value: string, hours: number): string {
   if (hours > 0) return `max(${value}) ${overHours(hours, hours)}`;

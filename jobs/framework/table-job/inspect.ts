@@ -1,42 +1,31 @@
 import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Config } from '../../../config/schema.ts';
-import type { Engine, ResultRow } from '../../../lakehouse/engines/engine.ts';
-import { identifier, selectList } from '../../../lakehouse/sql.ts';
+import type { Engine } from '../../../lakehouse/engines/engine.ts';
+import { identifier } from '../../../lakehouse/sql.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
+import { type CheckedRows, checkRows } from '../../../lakehouse/write.ts';
 import { AisError } from '../../../support/errors.ts';
 import type { LogFields } from '../../../support/log.ts';
 import { count } from '../../../support/text.ts';
 import type { TableJobDeclaration } from './declaration.ts';
 import { COPIES } from './statement.ts';
 
-export async function checkAssertions(engine: Engine, job: TableJobDeclaration, result: string): Promise<void> {
-  for (const [rule, offenders] of Object.entries(job.assertions ?? {})) {
-    const [example] = await engine.query<ResultRow>(`
-      WITH result AS (SELECT * FROM ${result})
-      SELECT count(*) OVER () AS _offenders, * FROM (${offenders}) AS offenders LIMIT 1`);
-    if (!example) continue;
-    const shown = job.output.key.filter((column) => column in example);
-    const which = JSON.stringify(example, shown.length > 0 ? shown : undefined);
-    throw new AisError(
-      `Nothing was written to ${job.output.name}, because ${count(Number(example._offenders), 'row')} failed the assertion "${rule}", such as ${which}; fix the input and run again.`,
-    );
-  }
-}
-
 export interface Measures extends LogFields {
   readonly input_count: number;
   readonly output_count: number;
 }
 
-/** The log fields that describe a result, from one pass over it. */
-export async function measure(
+/** Checks a result, and gives the log fields that describe it. That is one statement, as each is slow to start on Spark. */
+export async function inspect(
   engine: Engine,
   job: TableJobDeclaration,
   config: Config,
   inputs: readonly string[],
   result: string,
-): Promise<Measures> {
+): Promise<{ checked: CheckedRows; measures: Measures }> {
   const time = job.output.time ? identifier(job.output.time) : 'NULL';
   const wanted = {
+    input_count: inputs.map(countOf).join(' + '),
     output_count: 'count(*)',
     duplicate_count: `coalesce(sum(${COPIES} - 1), 0)`,
     min_time: `min(${time})`,
@@ -50,12 +39,34 @@ export async function measure(
     return name;
   };
   const layout = mapValues(wanted, (sql) => (typeof sql === 'string' ? columnFor(sql) : mapValues(sql, columnFor)));
-  const inputCount = inputs.map((relation) => `(SELECT count(*) FROM ${relation} AS counted)`).join(' + ');
-  const [row = {}] = await engine.query<ResultRow>(
-    `SELECT ${inputCount} AS input_count, * FROM (SELECT ${selectList(aggregates)} FROM ${result}) AS measured`,
-  );
+  const assertions = Object.entries(job.assertions ?? {}).map(([rule, sql]) => {
+    const offenders = `(WITH result AS (SELECT * FROM ${result} AS asserted) SELECT * FROM (${sql}) AS offenders)`;
+    return { rule, offenders, column: columnFor(countOf(offenders)) };
+  });
+
+  const { measured, ...checked } = await checkRows(engine, job.output, result, aggregates);
+  for (const { rule, offenders, column } of assertions) {
+    if (measured[column]) throw await refusal(engine, job.output, rule, offenders, Number(measured[column]));
+  }
   const fields = mapValues(layout, (name) =>
-    typeof name === 'string' ? row[name] : mapValues(name, (each) => row[each]),
+    typeof name === 'string' ? measured[name] : mapValues(name, (each) => measured[each]),
   );
-  return { input_count: row.input_count, ...fields } as Measures;
+  return { checked, measures: fields as Measures };
+}
+
+const countOf = (relation: string): string => `(SELECT count(*) FROM ${relation} AS counted)`;
+
+async function refusal(
+  engine: Engine,
+  { name, key }: TableDefinition,
+  rule: string,
+  offenders: string,
+  rows: number,
+): Promise<AisError> {
+  const [example = {}] = await engine.query(`SELECT * FROM ${offenders} AS offenders LIMIT 1`);
+  const shown = key.filter((column) => column in example);
+  const which = JSON.stringify(example, shown.length > 0 ? shown : undefined);
+  return new AisError(
+    `Nothing was written to ${name}, because ${count(rows, 'row')} failed the assertion "${rule}", such as ${which}; fix the input and run again.`,
+  );
 }

@@ -2,14 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { type Staged, withStaged } from '../../../lakehouse/engines/engine.ts';
 import type { Filter } from '../../../lakehouse/filter.ts';
 import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
-import { checkRows, describeWrite, type WriteResult, writeTable } from '../../../lakehouse/write.ts';
+import { describeWrite, type WriteResult, writeChecked } from '../../../lakehouse/write.ts';
+import { mapConcurrently } from '../../../support/collections.ts';
 import { count } from '../../../support/text.ts';
 import { widen } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
 import { logRunSummary } from '../contract/run-summary.ts';
 import { adapted, type TableJobDeclaration } from './declaration.ts';
 import type { TableJobFlags } from './flags.ts';
-import { checkAssertions, type Measures, measure } from './inspect.ts';
+import { inspect, type Measures } from './inspect.ts';
 import { type Plan, planRun } from './plan.ts';
 import { cellsRead, type Part, planSlices, rowsWithin } from './slices.ts';
 import { emptyRelation, locationsSql, resultSql } from './statement.ts';
@@ -70,33 +71,28 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
 
   const inputs = await scan(plan);
   const shared: Record<string, string> = { locations: locationsSql(plan.locations) };
-  const materialized: Staged[] = [];
-  for (const [alias, compute] of Object.entries(job.iterated ?? {})) {
-    materialized.push(await compute(engine, inputs));
-    shared[alias] = `(SELECT * FROM ${materialized.at(-1)?.relation})`;
-  }
   const run = { id: runId, at: new Date() };
-  const queries: string[] = [];
-  const parts = await planSlices(job, plan, engine.cellsAtOnce);
-  for (const part of parts) {
-    const relations = parts.length > 1 ? await scan(part) : inputs;
-    queries.push(resultSql(job, config, { ...relations, ...shared }, scopeOf(part), run));
+  const sqlOf = async (part: Part): Promise<string> =>
+    resultSql(job, config, { ...(part === plan ? inputs : await scan(part)), ...shared }, scopeOf(part), run);
+  const write = async (result: string): Promise<Outcome> => {
+    const { checked, measures } = await inspect(engine, job, config, Object.values(inputs), result);
+    if (!target) return measures;
+    const options = plan.merges
+      ? ({ mode: 'merge', properties } as const)
+      : ({ mode: 'replace', scope: scopeOf(plan), properties } as const);
+    return { ...measures, ...(await writeChecked(engine, { definition: output, table: target }, checked, options)) };
+  };
+
+  const materialized: Staged[] = [];
+  try {
+    for (const [alias, compute] of Object.entries(job.iterated ?? {})) {
+      materialized.push(await compute(engine, inputs));
+      shared[alias] = `(SELECT * FROM ${materialized.at(-1)?.relation})`;
+    }
+    const parts = await planSlices(job, plan, engine.cellsAtOnce);
+    if (job.isProjection && parts.length > 1) return await write(`(${await sqlOf(plan)})`);
+    return await withStaged(engine.materialize(...(await mapConcurrently(parts, sqlOf, 1))), write);
+  } finally {
+    for (const { release } of materialized) await release();
   }
-  return withStaged(
-    engine.materialize(...queries).finally(async () => {
-      for (const { release } of materialized) await release();
-    }),
-    async (result) => {
-      await checkAssertions(engine, job, result);
-      const measures = await measure(engine, job, config, Object.values(inputs), result);
-      if (!target) {
-        await checkRows(engine, output, result);
-        return measures;
-      }
-      const options = plan.merges
-        ? ({ mode: 'merge', properties } as const)
-        : ({ mode: 'replace', scope: scopeOf(plan), properties } as const);
-      return { ...measures, ...(await writeTable(engine, { definition: output, table: target }, result, options)) };
-    },
-  );
 }

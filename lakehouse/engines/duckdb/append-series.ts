@@ -3,14 +3,14 @@ import type { DuckDbSession } from './session.ts';
 
 const CHUNK_ROWS = 2048;
 
-/** Appends to a temporary table of doubles. A series has `width` numbers a row, and its own number goes before them. */
+/** Appends to a staged table of doubles. A series has `width` numbers a row, and its own number goes before them. */
 export async function appendSeries(
   { connection }: DuckDbSession,
   table: string,
   width: number,
   series: readonly Float64Array[],
 ): Promise<void> {
-  const appender = await connection.createAppender(table, 'main', 'temp');
+  const appender = await connection.createAppender(table);
   const columns = Array.from({ length: width + 1 }, (): number[] => []);
   const [numbers, ...values] = columns as [number[], ...number[][]];
   const flush = (): void => {

@@ -12,7 +12,7 @@ import { columnList, sameKey } from '../../sql.ts';
 import { CHANGE, type ChangeSet, type Engine } from '../engine.ts';
 import { type DataFiles, SOURCE_FILE } from './data-files.ts';
 import type { DuckDbSession } from './session.ts';
-import { partitionKey, partitionKeySql, type WrittenFile, writeParquet } from './write-parquet.ts';
+import { partitionKey, partitionKeySql, writeParquet } from './write-parquet.ts';
 
 // Hourly inserts each add a small file. A write folds them together once their partition has this many.
 const MAX_SMALL_FILES = 8;
@@ -86,8 +86,7 @@ async function replaceFiles(
   sortBy: readonly string[],
   change: Omit<FileChange, 'added'>,
 ): Promise<void> {
-  const written: WrittenFile[] = [];
-  for (const query of queries) written.push(...(await writeParquet(session, table, query, sortBy)));
+  const written = await writeParquet(session, table, queries, sortBy);
   const added = written.map(({ dataFile }) => dataFile);
   try {
     await commitFiles(table, { ...change, added });

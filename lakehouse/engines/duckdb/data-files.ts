@@ -1,5 +1,6 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { sumBy } from 'es-toolkit/math/sumBy';
 import { mapConcurrently } from '../../../support/collections.ts';
 import type { DataFile } from '../../iceberg/manifest-schemas.ts';
 import type { Field } from '../../iceberg/metadata.ts';
@@ -85,7 +86,9 @@ export class DataFiles {
       ({ id, name, type }) => `${id}: {name: ${quoted(name)}, type: '${type}', default_value: NULL}`,
     );
     const sourceFile = withSourceFile ? `, filename = '${SOURCE_FILE}'` : '';
-    return `read_parquet([${paths.join(', ')}], schema = MAP {${schema.join(', ')}}, hive_partitioning = false${sourceFile})`;
+    // Given a schema, DuckDB opens no file to plan, and would choose the sides of a join blindly.
+    const rows = sumBy(files, ({ record_count }) => Number(record_count));
+    return `read_parquet([${paths.join(', ')}], schema = MAP {${schema.join(', ')}}, explicit_cardinality = ${rows}, hive_partitioning = false${sourceFile})`;
   }
 }
 

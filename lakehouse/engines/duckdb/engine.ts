@@ -9,6 +9,7 @@ import { type ChangeSet, type Engine, type ResultRow, type Staged, withStaged } 
 import { appendSeries } from './append-series.ts';
 import { applyChanges, compactFiles } from './copy-on-write.ts';
 import { DataFiles } from './data-files.ts';
+import { fromSparkSql } from './dialect.ts';
 import { duckdb } from './library.ts';
 import { DuckDbSession, quoted } from './session.ts';
 import { Spool } from './spool.ts';
@@ -42,7 +43,7 @@ export class DuckDbEngine implements Engine {
   }
 
   sizedFor<T>(cells: number, work: () => Promise<T>): Promise<T> {
-    return cells < CELLS_FOR_THREADS ? this.session.onOneThread(work) : work();
+    return cells < CELLS_FOR_THREADS ? this.session.onThreads(1, work) : work();
   }
 
   /** With `columns`, the relation may have only those and the filter's. */
@@ -70,7 +71,7 @@ export class DuckDbEngine implements Engine {
   }
 
   async query<T = ResultRow>(sql: string): Promise<T[]> {
-    return (await this.session.run(sql)).convertRowObjects(withoutBigints) as T[];
+    return (await this.session.run(fromSparkSql(sql))).convertRowObjects(withoutBigints) as T[];
   }
 
   /** A query's result, unpacked a column at a time: far lighter than rows when there are many. */
@@ -86,12 +87,14 @@ export class DuckDbEngine implements Engine {
     };
   }
 
-  async materialize(...[first, ...others]: readonly string[]): Promise<Staged> {
+  async materialize(...given: readonly string[]): Promise<Staged> {
+    const queries = given.map(fromSparkSql);
     const relation = this.session.newName();
     const release = async (): Promise<void> => void (await this.session.run(`DROP TABLE ${relation}`));
-    await this.session.run(`CREATE TEMP TABLE ${relation} AS ${first}`);
+    const isSliced = queries.length > 1;
+    await this.session.run(`CREATE TABLE ${relation} AS ${isSliced ? `FROM (${queries[0]}) LIMIT 0` : queries[0]}`);
     try {
-      for (const query of others) await this.session.run(`INSERT INTO ${relation} (${query})`);
+      if (isSliced) await this.session.runConcurrently(queries.map((query) => `INSERT INTO ${relation} (${query})`));
     } catch (error) {
       await release();
       throw error;

@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance, DuckDBResultReader } from '@duckdb/node-api';
+import { mapConcurrently } from '../../../support/collections.ts';
 import { usableCores, usableMegabytes } from '../../../support/container.ts';
 import { AisError, fullScratchDisk, messageOf } from '../../../support/errors.ts';
 import { SPARK_DIALECT } from './dialect.ts';
@@ -16,6 +17,8 @@ const USUAL_MEGABYTES = 800;
 /** What a thread needs for its own buffers, in a table of 200 columns. */
 const MEGABYTES_A_CORE = 250;
 const LEAST_MEGABYTES = 100;
+/** A running statement holds one of Node's four threads for I/O, and files need one too. */
+const MOST_AT_ONCE = 3;
 
 /** DuckDB's own default takes 80% of the machine, which leaves a pod no room for Node. */
 function mostMegabytes(): number {
@@ -31,6 +34,8 @@ export class DuckDbSession {
   /** Past these it spills to disk. */
   readonly megabytes: number;
   private readonly instance: DuckDBInstance;
+  /** Connections beside the session's own. */
+  private readonly running = new Set<DuckDBConnection>();
   private names = 0;
   private threads = usableCores();
   /** Megabytes for a statement that cannot spill enough, until they are taken. */
@@ -65,12 +70,34 @@ export class DuckDbSession {
     return this.attempt(() => this.connection.runAndReadAll(sql));
   }
 
+  /**
+   * Runs statements that do not depend on each other, each on a thread of its own. Threads that share one statement
+   * spin while they wait for each other, which costs a third more CPU.
+   */
+  async runConcurrently(statements: readonly string[]): Promise<DuckDBResultReader[]> {
+    const atOnce = Math.min(statements.length, this.threads, MOST_AT_ONCE, Math.floor(this.megabytes / MEGABYTES_A_CORE));
+    if (atOnce <= 1) return mapConcurrently(statements, (sql) => this.run(sql), 1);
+    const runApart = async (sql: string): Promise<DuckDBResultReader> => {
+      const connection = await this.instance.connect();
+      this.running.add(connection);
+      try {
+        return await this.attempt(() => connection.runAndReadAll(sql));
+      } finally {
+        this.running.delete(connection);
+        connection.closeSync();
+      }
+    };
+    // DuckDB counts one caller among its threads.
+    return this.onThreads(this.threads - atOnce + 1, () => mapConcurrently(statements, runApart, atOnce));
+  }
+
   /** Gives DuckDB's failures their remedy, after trying again with more memory if that was short. */
   async attempt<T>(statement: () => Promise<T>): Promise<T> {
+    const hadReserve = !!this.reserve;
     try {
       return await statement();
     } catch (error) {
-      if (!isOutOfMemory(error) || !this.reserve) throw duckDbError(error);
+      if (!isOutOfMemory(error) || !hadReserve) throw duckDbError(error);
       await this.takeAllMemory();
       return this.attempt(statement);
     }
@@ -80,13 +107,13 @@ export class DuckDbSession {
   async withResourceLimits<T>(megabytes: number, work: () => Promise<T>): Promise<T> {
     const memory = (await this.run(`SELECT current_setting('memory_limit')`)).getRows()[0]?.[0];
     if (this.reserve) await this.run(`SET memory_limit = '${Math.min(megabytes, this.reserve)}MB'`);
-    return this.onOneThread(work).finally(() => this.run(`SET memory_limit = '${memory}'`));
+    return this.onThreads(1, work).finally(() => this.run(`SET memory_limit = '${memory}'`));
   }
 
-  async onOneThread<T>(work: () => Promise<T>): Promise<T> {
+  async onThreads<T>(count: number, work: () => Promise<T>): Promise<T> {
     const { threads } = this;
-    if (threads === 1) return work();
-    await this.setThreads(1);
+    if (threads === count) return work();
+    await this.setThreads(count);
     return work().finally(() => this.setThreads(threads));
   }
 
@@ -107,7 +134,7 @@ export class DuckDbSession {
   }
 
   async close(): Promise<void> {
-    this.connection.interrupt();
+    for (const connection of [this.connection, ...this.running]) connection.interrupt();
     this.connection.closeSync();
     this.instance.closeSync();
     await rm(this.scratch, { recursive: true, force: true, maxRetries: 3 });

@@ -50,24 +50,26 @@ export function partitionKey(partitions: readonly WritablePartition[], file: Dat
   return JSON.stringify(values.map((value) => (typeof value === 'bigint' ? Number(value) : value)));
 }
 
-/** Writes a query's rows to the table's folder, one Parquet file a partition. They count once a commit lists them. */
+/** Writes each query's rows to the table's folder, one Parquet file a partition. They count once a commit lists them. */
 export async function writeParquet(
   session: DuckDbSession,
   table: Table,
-  sql: string,
+  queries: readonly string[],
   sortBy: readonly string[],
 ): Promise<WrittenFile[]> {
   const partitions = writablePartitions(table.metadata);
   const fieldIds = table.fields.map(({ name, id }) => `${quoted(name)}: ${id}`).join(', ');
   const layout = table.fields.length < WIDE_TABLE_COLUMNS ? NARROW_LAYOUT : WIDE_LAYOUT;
-  const copied = await session.run(`
+  const copySql = (sql: string): string => `
     COPY (
       SELECT *, hex(${partitionKeySql(partitions)}) AS _partition FROM (${sql})
       ${sortBy.length > 0 ? `ORDER BY ${columnList(sortBy)}` : ''}
     ) TO ${quoted(join(session.scratch, session.newName()))}
     (FORMAT parquet, ${layout}, WRITE_BLOOM_FILTER false,
-      PARTITION_BY (_partition), OVERWRITE, FIELD_IDS {${fieldIds}}, RETURN_STATS)`);
-  return mapConcurrently(copied.getRowObjectsJS() as unknown as CopiedFile[], async (file) => {
+      PARTITION_BY (_partition), OVERWRITE, FIELD_IDS {${fieldIds}}, RETURN_STATS)`;
+  const results = await session.runConcurrently(queries.map(copySql));
+  const copied = results.flatMap((result) => result.getRowObjectsJS() as unknown as CopiedFile[]);
+  return mapConcurrently(copied, async (file) => {
     const values: PartitionValue[] = JSON.parse(Buffer.from(file.partition_keys?.[0]?.value ?? '', 'hex').toString());
     const partition = partitions.map(({ name, type }, index) => {
       const value = values[index] ?? null;
