@@ -1,14 +1,24 @@
-"""The pipeline's peer: a plain script from the same files to three forecasts. The last file is the weather."""
+"""The pipeline's peer: mlforecast with LightGBM, from the same measurements to 72 hours with an 80% interval.
 
+With --test-from it fits on the hours before that time, and prints its errors on the later ones as JSON.
+"""
+
+import argparse
+import json
 import resource
 import sys
 
-import lightgbm
 import pandas as pd
+from lightgbm import LGBMRegressor
+from mlforecast import MLForecast
+from mlforecast.lag_transforms import RollingMean
+from mlforecast.utils import PredictionIntervals
 
-LAGS = [1, 2, 3, 4, 5, 6, 9, 12, 18, 24, 36, 48, 72, 168]
-WINDOWS = [3, 6, 12, 24, 48, 168]
-HORIZONS = [6, 12, 24]
+HOURS = 72
+LAGS = [1, 2, 3, 6, 12, 24, 48, 168]
+MEANS = [6, 24, 72, 168]
+CONFORMAL_WINDOWS = 20
+SCORED_LEADS = [1, 6, 12, 24, 48, 72]
 # For the files that have no header.
 AIRNOW_COLUMNS = (
     "Site,Parameter,Date (LT),Year,Month,Day,Hour,NowCast Conc.,AQI,AQI Category,Raw Conc.,Conc. Unit,Duration,QC Name"
@@ -27,36 +37,52 @@ def read_pm25(path: str) -> pd.Series:
     return rows.set_index((local - pd.Timedelta(hours=8)).dt.tz_localize("UTC"))["Raw Conc."]
 
 
-def features_of(pm25: pd.Series, weather: pd.DataFrame) -> pd.DataFrame:
-    columns = {"pm25": pm25, "hour": pm25.index.hour, "weekday": pm25.index.weekday, "month": pm25.index.month}
-    for lag in LAGS:
-        columns[f"lag_{lag}"] = pm25.shift(lag)
-    for window in WINDOWS:
-        for statistic in ["mean", "std", "min", "max"]:
-            columns[f"{statistic}_{window}"] = pm25.rolling(window, min_periods=1).agg(statistic)
-    for name, values in weather.items():
-        columns[name] = values
-        for lag in [3, 6, 24]:
-            columns[f"{name}_lag_{lag}"] = values.shift(lag)
-        for window in [6, 24]:
-            columns[f"{name}_mean_{window}"] = values.rolling(window, min_periods=1).mean()
-    return pd.DataFrame(columns)
+def forecaster() -> MLForecast:
+    return MLForecast(
+        models={"pm25": LGBMRegressor(n_estimators=100, verbose=-1)},
+        freq="h",
+        lags=LAGS,
+        lag_transforms={1: [RollingMean(hours) for hours in MEANS]},
+        date_features=["hour", "dayofweek", "month"],
+    )
 
 
-def main(*paths: str) -> None:
-    *measurements, weather_path = paths
-    pm25 = pd.concat(map(read_pm25, measurements)).groupby(level=0).mean().asfreq("h")
-    weather = pd.read_csv(weather_path)
-    weather = weather.set_index(pd.to_datetime(weather["time"], utc=True)).select_dtypes("number").reindex(pm25.index)
-    features = features_of(pm25, weather)
-    for horizon in HORIZONS:
-        target = pm25.shift(-horizon)
-        known = pm25.notna() & target.notna()
-        settings = {"num_leaves": 31, "learning_rate": 0.05, "verbose": -1}
-        model = lightgbm.train(settings, lightgbm.Dataset(features[known], target[known]), num_boost_round=300)
-        print(f"{horizon} h: {model.predict(features.tail(1))[0]:.1f} from {features.shape[1]} features")
+def without_gaps(pm25: pd.Series) -> pd.DataFrame:
+    """mlforecast takes no missing value, so a gap repeats the reading before it."""
+    return pd.DataFrame({"unique_id": "city", "ds": pm25.index, "y": pm25.ffill().to_numpy()})
+
+
+def forecast(pm25: pd.Series) -> pd.DataFrame:
+    intervals = PredictionIntervals(n_windows=CONFORMAL_WINDOWS, h=HOURS)
+    model = forecaster().fit(without_gaps(pm25), max_horizon=HOURS, prediction_intervals=intervals)
+    return model.predict(HOURS, level=[80])
+
+
+def errors(pm25: pd.Series, cut: pd.Timestamp) -> dict[int, float]:
+    """The MAE by lead, over the base hours that have a reading and an outcome."""
+    model = forecaster().fit(without_gaps(pm25[pm25.index < cut]), max_horizon=HOURS)
+    # A row of features is labelled by the first hour that it forecasts.
+    rows = forecaster().preprocess(without_gaps(pm25)).set_index("ds").shift(-1, freq="h")
+    inputs = rows.loc[(rows.index >= cut) & pm25.reindex(rows.index).notna(), model.ts.features_order_]
+    direct = model.models_["pm25"]
+    return {
+        lead: (pm25.shift(-lead)[inputs.index] - direct[lead - 1].predict(inputs)).abs().mean() for lead in SCORED_LEADS
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("files", nargs="+")
+    parser.add_argument("--test-from", type=pd.Timestamp)
+    arguments = parser.parse_args()
+    readings = pd.concat(map(read_pm25, arguments.files))
+    pm25 = readings[readings >= 0].groupby(level=0).mean().tz_localize(None).asfreq("h")
+    if arguments.test_from:
+        print(json.dumps(errors(pm25, arguments.test_from.tz_localize(None))))
+    else:
+        print(forecast(pm25).to_string())
     print("peak", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -27,20 +27,6 @@ export function overlaps(condition: Condition, bounds: Interval): boolean {
   return wanted.some(({ from, to }) => notAfter(from, bounds.to) && notAfter(bounds.from, to));
 }
 
-/** Whether every row that meets `filter` also meets `wider`. */
-export function implies(filter: Filter, wider: Filter): boolean {
-  return Object.entries(wider).every(([column, outer]) => {
-    const inner = filter[column];
-    if (inner === undefined) return false;
-    const holds = (value: Value): boolean => overlaps(outer, { from: value, to: value });
-    if (!isRange(inner)) return valuesOf(inner).every(holds);
-    if (!isRange(outer)) return false;
-    return (
-      (!outer.from || (!!inner.from && inner.from >= outer.from)) && (!outer.to || (!!inner.to && inner.to <= outer.to))
-    );
-  });
-}
-
 export function matcher(filter: Filter): (row: Readonly<Record<string, Value | null>>) => boolean {
   const tests = Object.entries(filter).map(([column, condition]) => {
     if (typeof condition !== 'object') return { column, test: (value: Value) => value === condition };

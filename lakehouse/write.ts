@@ -129,7 +129,9 @@ export async function checkRows(
   const refuseUnlessAll = (good: string, fault: string): void => {
     const bad = rows - Number(measured[good]);
     if (bad === 0) return;
-    throw new AisError(`Nothing was written to ${definition.name}, because ${count(bad, 'row')} ${fault}; fix the input.`);
+    throw new AisError(
+      `Nothing was written to ${definition.name}, because ${count(bad, 'row')} ${fault}; fix the input.`,
+    );
   };
   for (const column of required) refuseUnlessAll(`_with_${column}`, `had no ${column}`);
   refuseUnlessAll('_keys', `repeated a key (${definition.key.join(', ')})`);

@@ -1,5 +1,6 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
 import { doubles } from './feature-columns.ts';
+import { KNOTS } from './horizons.ts';
 
 /** What moves the next day's mean away from the last month's, each in µg/m³. */
 export const EFFECTS = ['recent_air', 'origin', 'weather', 'weather_forecast', 'air_quality_forecast'] as const;
@@ -53,4 +54,21 @@ export const currentCurves = defineTable({
   },
   key: ['location_id', 'horizon_hour'],
   lineage: ['created_at'],
+});
+
+export const rawForecasts = defineTable({
+  name: 'predictions.hanoi_pm25_forecast_raw_gold',
+  description:
+    "What the production model itself said from each base hour, before CAMS and the rules for smoke. The interval follows the errors of the last month's. It is a cache: a row that is missing, or whose serving features were written at another time than `features_at`, is made again.",
+  columns: {
+    location_id: 'string',
+    base_hour: 'timestamp',
+    model_version: 'string',
+    features_at: 'timestamp',
+    is_degraded: 'boolean',
+    ...doubles(KNOTS.map((lead) => `pm25_${lead}h` as const)),
+  },
+  key: ['location_id', 'base_hour'],
+  time: 'base_hour',
+  partitionBy: [{ monthOf: 'base_hour' }],
 });

@@ -13,3 +13,6 @@ export function perHorizon<const K extends string, const V>(
 ): Record<K, V> {
   return Object.fromEntries(HORIZONS.map(entry)) as Record<K, V>;
 }
+
+/** The leads at which errors are measured. Intervals, weights and the alert rule are interpolated between them. */
+export const KNOTS = [1, 2, 3, 6, 12, 24, 48, 72] as const;

@@ -3,7 +3,7 @@ import { airForecastsBronze, citySilver, forecastTargets, measurementsBronze, st
 import { alertMessages } from './alerts.ts';
 import { aqClean, aqComponents, aqDaily, aqIndex, dimLocations, openMeteoRaw } from './aq.ts';
 import { sparkSmoke } from './checks.ts';
-import { currentCurves, hourlyPredictions } from './curves.ts';
+import { currentCurves, hourlyPredictions, rawForecasts } from './curves.ts';
 import { masterFeatures, servingFeatures, trainingDataset } from './features.ts';
 import { deadLetters, landedMessages, missedDays, processedFiles, setAsideRows } from './ingest.ts';
 import { airOutlook, weatherOutlook } from './legacy/pm25-v2.ts';
@@ -85,6 +85,7 @@ export const airTables: readonly TableDefinition[] = [
   predictions,
   hourlyPredictions,
   currentCurves,
+  rawForecasts,
   alertMessages,
   forecastScores,
   sparkSmoke,

@@ -24,6 +24,7 @@ const kept = new WeakMap<Uint8Array, Predictor>();
 
 /** Loading a forest takes as long as running it, so all that `work` predicts with this model shares one session. */
 export function keepingLoaded<T>(model: Uint8Array, work: () => Promise<T>): Promise<T> {
+  if (kept.has(model)) return work();
   return withPredictor(model, (predict) => {
     kept.set(model, predict);
     return work().finally(() => kept.delete(model));

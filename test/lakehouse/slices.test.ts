@@ -1,7 +1,5 @@
-import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { DuckDbEngine } from '../../lakehouse/engines/duckdb/engine.ts';
-import { implies, matcher } from '../../lakehouse/filter.ts';
 import { monthSlices } from '../../lakehouse/slices.ts';
 import { defineTable } from '../../lakehouse/table-definition.ts';
 import { writeRows } from '../../lakehouse/write-rows.ts';
@@ -63,38 +61,6 @@ it('compaction in slices keeps every row', async () => {
   expect(await engine.compact(await site.warehouse.load(readings))).toBe(6);
   expect(await (await site.warehouse.load(readings)).files()).toHaveLength(3);
   expect(await site.rows(readings)).toEqual(rows);
-});
-
-it('a filter implies another only if all its rows meet that one', () => {
-  const time = fc.integer({ min: 1, max: 4 }).map(day);
-  const range = fc.record({ from: time, to: time }, { requiredKeys: [] });
-  const filter = fc.record({ place: fc.subarray(['a', 'b']), time: fc.oneof(range, time) }, { requiredKeys: [] });
-  const rows = ['a', 'b', 'c'].flatMap((place) => [0, 1, 2, 3, 4, 5].map((number) => ({ place, time: day(number) })));
-  const holds = (narrow, wide) => !implies(narrow, wide) || rows.filter(matcher(narrow)).every(matcher(wide));
-  fc.assert(fc.property(filter, filter, holds), { seed: 1, numRuns: 500 });
-  expect(
-    implies({ place: 'a', time: { from: day(2), to: day(3) } }, { place: ['a', 'b'], time: { from: day(2) } }),
-  ).toBe(true);
-});
-
-it('preloaded rows answer the scans that lie within them, and files the others', async () => {
-  const site = new Site();
-  const engine = await openEngine();
-  await site.write(
-    readings,
-    [1, 2, 3].map((number) => ({ place: 'a', time: day(number), value: number })),
-  );
-  const table = await site.warehouse.load(readings);
-  const { release } = await engine.preload(table, { time: { from: day(2) } });
-  const [within, beyond] = [
-    await engine.scan(table, { time: day(3) }),
-    await engine.scan(table, { time: { to: day(2) } }),
-  ];
-  expect(within).not.toContain('parquet');
-  expect(await engine.query(`SELECT value FROM ${within}`)).toEqual([{ value: 3 }]);
-  expect(await engine.query(`SELECT value FROM ${beyond} ORDER BY 1`)).toEqual([{ value: 1 }, { value: 2 }]);
-  await release();
-  expect(await engine.scan(table, { time: day(3) })).toContain('parquet');
 });
 
 it('rows from memory reach the engine whatever their text, and a number that is not finite is null', async () => {

@@ -1,10 +1,12 @@
+import { selectRows } from '../../../lakehouse/engines/duckdb/select-rows.ts';
 import { readTable } from '../../../lakehouse/warehouse.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { alertMessages } from '../../../tables/alerts.ts';
 import { currentCurves } from '../../../tables/curves.ts';
+import { LEADS } from '../../../tables/horizons.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import type { Target } from '../target.ts';
+import { keysOf, type Target } from '../target.ts';
 import { type Assessment, assess } from './assessment.ts';
 import type { Body } from './body.ts';
 import { deliver } from './deliver.ts';
@@ -19,7 +21,9 @@ function byLocation<T extends { location_id: string }>(rows: readonly T[]): Map<
 /** Records the messages that the targets' current curves call for, and then delivers all that are pending. */
 export async function raiseAlerts(context: Context, targets: readonly Target[]): Promise<void> {
   const { config, warehouse } = context;
-  const curves = byLocation(await warehouse.read(currentCurves));
+  const table = await warehouse.load(currentCurves);
+  const ahead = { ...keysOf(targets), horizon_hour: [0, ...LEADS] };
+  const curves = byLocation(table ? await selectRows(await context.embedded(), table, currentCurves, ahead) : []);
   const assessments = targets.flatMap(
     (each) => assess(config, each, curves.get(each.location.id) ?? [], new Date()) ?? [],
   );

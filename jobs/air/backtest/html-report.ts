@@ -3,8 +3,8 @@ import { mean } from '../../../ml/matrix.ts';
 import { CHART_CSS, type Chart, type Html, legend, lineChart, type Point } from '../../../support/chart.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { DAY_MS, HOUR_MS, isoDay } from '../../../support/time.ts';
+import { KNOTS } from '../../../tables/horizons.ts';
 import type { Forecast } from '../forecast/model/model.ts';
-import { KNOTS } from '../forecast/training/recipe.ts';
 import type { Outcome } from './scores.ts';
 import { type ScoreTable, scoreTables } from './scores.ts';
 
@@ -28,7 +28,7 @@ interface Scored extends Forecast {
 export async function htmlReport(title: string, method: string, outcomes: readonly Outcome[]): Promise<string> {
   const shown =
     outcomes.length > KNOTS.length
-      ? outcomes.filter(({ horizon }, index) => index === 0 || KNOTS.includes(horizon))
+      ? outcomes.filter(({ horizon }, index) => index === 0 || KNOTS.some((knot) => knot === horizon))
       : outcomes;
   const page = await html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

@@ -16,7 +16,8 @@ import { citySilverJob } from '../features/city-silver.job.ts';
 import { gradientJob } from '../features/gradient.job.ts';
 import { stationSilverJob } from '../features/station-silver.job.ts';
 import type { Dataset } from '../forecast/inputs/dataset.ts';
-import { hourOf, measurementsOf, type Select, valueAt } from '../forecast/inputs/series.ts';
+import type { Column } from '../forecast/inputs/read-hours.ts';
+import { CITY, hourOf, measurementsOf, STATIONS, valueAt } from '../forecast/inputs/series.ts';
 import { forecastWith } from '../forecast/model/forecast.ts';
 import type { Forecast, Forecasts, Model, Request } from '../forecast/model/model.ts';
 
@@ -97,10 +98,8 @@ async function knownAtPhase(context: Context, lateness: Lateness, dataset: Datas
   };
   const resultOf = ({ declaration }: TableJob, inputs: Record<string, string>): string =>
     `(${resultSql(declaration, context.config, inputs, {}, { id: '', at: new Date() })})`;
-  const over =
-    (rows: string): Select =>
-    (sql) =>
-      engine.columns(sql(rows));
+  const read = ({ sql, orderBy }: typeof CITY | typeof STATIONS, rows: string): Promise<Column> =>
+    engine.columns(`${sql(rows)} ORDER BY ${orderBy}`);
 
   const inputs = await inputsOf(stationSilverJob);
   const age = `(${phase + PERIOD_HOURS} - ${epochHour('hour')} % ${PERIOD_HOURS}) % ${PERIOD_HOURS}`;
@@ -111,7 +110,7 @@ async function knownAtPhase(context: Context, lateness: Lateness, dataset: Datas
       resultOf(citySilverJob, { ...(await inputsOf(citySilverJob)), stations }),
       resultOf(gradientJob, { ...(await inputsOf(gradientJob)), stations }),
     ];
-    const measurements = await measurementsOf(over(city), over(stations));
+    const measurements = measurementsOf(await read(CITY, city), await read(STATIONS, stations));
     const rows = [...dataset.hours.keys()].filter(
       (row) => !Number.isNaN(valueAt(measurements.city, hourOf(dataset.hours[row] as Date))),
     );

@@ -42,8 +42,7 @@ export const lifted = (value: string): string => `(${value} + ${OFFSET})`;
 
 const exceeds = (value: string, factor: number, other: string): string =>
   `${lifted(notNegative(value))} > ${factor} * ${lifted(notNegative(other))}`;
-const unchanged = (hours: number): string =>
-  `${latestWhere('value', 'NOT is_unchanged', hours - 1, STATION)} IS NULL`;
+const unchanged = (hours: number): string => `${latestWhere('value', 'NOT is_unchanged', hours - 1, STATION)} IS NULL`;
 const changes = (condition: string): string =>
   `count(CASE WHEN value <> previous AND ${condition} THEN 1 END) ${recent(STUCK.usualHours)}`;
 
@@ -53,7 +52,8 @@ const isCeiling = (value: string): string => `${value} BETWEEN ${CEILING.from} A
 /** The station's readings of the last few hours. A lag costs a tenth of an aggregate over a window. */
 const lastReadings = (hours: number): string[] =>
   range(hours).map(
-    (rows) => `CASE WHEN ${lag('epoch_hour', rows, STATION)} > epoch_hour - ${hours} THEN ${lag('value', rows, STATION)} END`,
+    (rows) =>
+      `CASE WHEN ${lag('epoch_hour', rows, STATION)} > epoch_hour - ${hours} THEN ${lag('value', rows, STATION)} END`,
   );
 const lowestOfLast = (hours: number): string =>
   `least(${lastReadings(hours).map((value) => `CASE WHEN ${value} >= 0 THEN ${value} END`)})`;

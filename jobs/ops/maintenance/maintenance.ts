@@ -14,7 +14,7 @@ import type { Table } from '../../../lakehouse/iceberg/table.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
 import { count } from '../../../support/text.ts';
 import { addHours } from '../../../support/time.ts';
-import { currentCurves } from '../../../tables/curves.ts';
+import { currentCurves, rawForecasts } from '../../../tables/curves.ts';
 import { allTables } from '../../../tables/list.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { forEachDespiteFailures } from '../../framework/contract/each-location.ts';
@@ -24,7 +24,7 @@ import { DERIVED_TABLES } from './derived-tables.ts';
 import type { maintenanceFlags } from './flags.ts';
 
 /** Their history says nothing that other tables do not. */
-const SHORT_LIVED: readonly TableDefinition[] = [...DERIVED_TABLES, currentCurves];
+const SHORT_LIVED: readonly TableDefinition[] = [...DERIVED_TABLES, currentCurves, rawForecasts];
 const SHORT_LIVED_HOURS = 6;
 
 const hoursAgo = (hours: number): Date => addHours(new Date(), -hours);

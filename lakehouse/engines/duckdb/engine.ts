@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBValueConverter, JS } from '@duckdb/node-api';
-import { type Filter, implies } from '../../filter.ts';
+import type { Filter } from '../../filter.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { filterSql, identifier } from '../../sql.ts';
 import type { Columns, Value } from '../../table-definition.ts';
@@ -27,7 +27,6 @@ const withoutBigints: DuckDBValueConverter<JS> = (value, type, converter) =>
 export class DuckDbEngine implements Engine {
   readonly session: DuckDbSession;
   readonly dataFiles: DataFiles;
-  private readonly preloaded = new Map<Table, { readonly filter: Filter; readonly relation: string }>();
 
   private constructor(session: DuckDbSession) {
     this.session = session;
@@ -48,26 +47,8 @@ export class DuckDbEngine implements Engine {
 
   /** With `columns`, the relation may have only those and the filter's. */
   async scan(table: Table, filter: Filter = {}, columns?: readonly string[]): Promise<string> {
-    const held = this.preloaded.get(table);
     const needed = columns && [...columns, ...Object.keys(filter)];
-    const relation =
-      held && implies(filter, held.filter)
-        ? held.relation
-        : await this.dataFiles.relation(table, await table.files(filter), needed);
-    return `(SELECT * FROM ${relation} WHERE ${filterSql(filter)})`;
-  }
-
-  /** Reads the matching rows once. Until they are released, a scan for some of them opens no file. */
-  async preload(table: Table, filter: Filter): Promise<Staged> {
-    const { relation, release } = await this.materialize(await this.scan(table, filter));
-    this.preloaded.set(table, { filter, relation });
-    return {
-      relation,
-      release: () => {
-        this.preloaded.delete(table);
-        return release();
-      },
-    };
+    return `(SELECT * FROM ${await this.dataFiles.relation(table, await table.files(filter), needed)} WHERE ${filterSql(filter)})`;
   }
 
   async query<T = ResultRow>(sql: string): Promise<T[]> {
@@ -76,7 +57,7 @@ export class DuckDbEngine implements Engine {
 
   /** A query's result, unpacked a column at a time: far lighter than rows when there are many. */
   async columns(sql: string): Promise<(name: string) => (Value | null)[]> {
-    const result = await this.session.attempt(() => this.session.connection.run(sql));
+    const result = await this.session.attempt(() => this.session.connection.run(fromSparkSql(sql)));
     const chunks = await result.fetchAllChunks();
     const names = result.columnNames();
     return (name) => {

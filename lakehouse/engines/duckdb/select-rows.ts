@@ -3,40 +3,31 @@ import { mapValues } from 'es-toolkit/object/mapValues';
 import { addDays, addHours, latest, type TimeRange } from '../../../support/time.ts';
 import type { Filter } from '../../filter.ts';
 import type { Table } from '../../iceberg/table.ts';
-import { identifier, selectList } from '../../sql.ts';
-import type { Row, TableDefinition, Value } from '../../table-definition.ts';
+import { cast, identifier, selectList } from '../../sql.ts';
+import type { Row, TableDefinition } from '../../table-definition.ts';
 import type { DuckDbEngine } from './engine.ts';
 
-/** The matching rows, oldest first. A column that the table does not have yet is null. */
+/** A relation with the definition's columns of the matching rows. One that the table does not have yet is null. */
+export async function projection(
+  engine: DuckDbEngine,
+  table: Table,
+  { columns }: TableDefinition,
+  filter: Filter,
+): Promise<string> {
+  const stored = new Set(table.fields.map(({ name }) => name));
+  const values = mapValues(columns, (type, name) => (stored.has(name) ? identifier(name) : cast('NULL', type)));
+  return `(SELECT ${selectList(values)} FROM ${await engine.scan(table, filter, Object.keys(columns))})`;
+}
+
+/** Those rows, oldest first. */
 export async function selectRows<T extends TableDefinition>(
   engine: DuckDbEngine,
   table: Table,
   definition: T,
   filter: Filter,
 ): Promise<Row<T>[]> {
-  return engine.query(await selectSql(engine, table, definition, filter));
-}
-
-/** The same rows by column, which is lighter when they are many. */
-export async function selectColumns(
-  engine: DuckDbEngine,
-  table: Table,
-  definition: TableDefinition,
-  filter: Filter,
-): Promise<(name: string) => (Value | null)[]> {
-  return engine.columns(await selectSql(engine, table, definition, filter));
-}
-
-async function selectSql(
-  engine: DuckDbEngine,
-  table: Table,
-  { columns, time = '' }: TableDefinition,
-  filter: Filter,
-): Promise<string> {
-  const stored = new Set(table.fields.map(({ name }) => name));
-  const values = mapValues(columns, (_, name) => (stored.has(name) ? identifier(name) : 'NULL'));
-  const rows = await engine.scan(table, filter, [...Object.keys(columns), time]);
-  return `SELECT ${selectList(values)} FROM ${rows} ORDER BY ${identifier(time)}`;
+  const order = definition.time ? `ORDER BY ${identifier(definition.time)}` : '';
+  return engine.query(`FROM ${await projection(engine, table, definition, filter)} ${order}`);
 }
 
 /** The latest in the files that may match, from their metadata. It is 1970 when there are none. */

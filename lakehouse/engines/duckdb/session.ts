@@ -75,7 +75,12 @@ export class DuckDbSession {
    * spin while they wait for each other, which costs a third more CPU.
    */
   async runConcurrently(statements: readonly string[]): Promise<DuckDBResultReader[]> {
-    const atOnce = Math.min(statements.length, this.threads, MOST_AT_ONCE, Math.floor(this.megabytes / MEGABYTES_A_CORE));
+    const atOnce = Math.min(
+      statements.length,
+      this.threads,
+      MOST_AT_ONCE,
+      Math.floor(this.megabytes / MEGABYTES_A_CORE),
+    );
     if (atOnce <= 1) return mapConcurrently(statements, (sql) => this.run(sql), 1);
     const runApart = async (sql: string): Promise<DuckDBResultReader> => {
       const connection = await this.instance.connect();

@@ -2,7 +2,7 @@
 
 import type { Filter } from '../../../../lakehouse/filter.ts';
 import { identifier } from '../../../../lakehouse/sql.ts';
-import type { TableDefinition, Value } from '../../../../lakehouse/table-definition.ts';
+import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
 import type { Matrix } from '../../../../ml/matrix.ts';
 import type { TimeRange } from '../../../../support/time.ts';
 import { DATA_KINDS } from '../../../../tables/air-quality.ts';
@@ -10,6 +10,7 @@ import { masterFeatures } from '../../../../tables/features.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { CATEGORIES, type FeatureSet } from '../../features/feature-set.ts';
 import { keyOf, type Target } from '../../target.ts';
+import type { Column } from './read-hours.ts';
 import { type InputSeries, loadSeries } from './series.ts';
 
 /** One location's base hours, oldest first, with their features by input name and what was known around them. */
@@ -29,10 +30,7 @@ export function inputNames(features: readonly string[]): string[] {
   return features.flatMap((name) => CATEGORIES[name]?.map((category) => `${name}=${category}`) ?? name);
 }
 
-export function encodeInputs(
-  features: readonly string[],
-  columnOf: (name: string) => readonly (Value | null)[],
-): Matrix {
+export function encodeInputs(features: readonly string[], columnOf: Column): Matrix {
   return features.flatMap((name) => {
     const values = columnOf(name);
     const encode = (category?: string): Float32Array => {
@@ -47,8 +45,6 @@ export function encodeInputs(
   });
 }
 
-export type Column = (name: string) => readonly (Value | null)[];
-
 /** Every hour with a current value, labelled or not. */
 export async function loadHours(
   context: Context,
@@ -57,7 +53,7 @@ export async function loadHours(
   hour: TimeRange = {},
 ): Promise<Dataset> {
   const column = await columnsOf(context, masterFeatures, { ...keyOf(target), hour }, set.features);
-  return datasetFrom(context, target, set, column('hour') as Date[], column);
+  return withSeries(context, target, set, column);
 }
 
 export async function columnsOf(
@@ -71,22 +67,17 @@ export async function columnsOf(
   return table ? engine.columns(`SELECT ${selected} FROM ${await engine.scan(table, filter)} ORDER BY hour`) : () => [];
 }
 
-/** `column` gives the features of the `hours`, which come oldest first. The series are those of the hours since `from`. */
-export async function datasetFrom(
-  context: Context,
-  target: Target,
-  { features }: Pick<FeatureSet, 'features'>,
-  hours: readonly Date[],
-  column: (name: string) => readonly (Value | null)[],
-  from = hours[0],
-): Promise<Dataset> {
-  const inputs = encodeInputs(features, column);
-  const kinds = new Set(column('data_kind'));
+/** `column` gives an `hour` and its features, oldest first. */
+export async function withSeries(context: Context, target: Target, set: FeatureSet, column: Column): Promise<Dataset> {
+  const hours = column('hour') as Date[];
   const none = new Date(0);
-  return {
-    hours,
-    features: new Map(inputNames(features).map((name, input) => [name, inputs[input] as Float32Array])),
-    series: await loadSeries(context, target, { from: from ?? none, to: hours.at(-1) ?? none }),
-    dataKind: DATA_KINDS.findLast((kind) => kinds.has(kind)) ?? 'measured',
-  };
+  const seriesOf = await loadSeries(context, [{ target, hours: { from: hours[0] ?? none, to: hours.at(-1) ?? none } }]);
+  const kinds = new Set(column('data_kind'));
+  const dataKind = DATA_KINDS.findLast((kind) => kinds.has(kind)) ?? 'measured';
+  return { hours, features: featuresOf(set, column), series: seriesOf(target), dataKind };
+}
+
+export function featuresOf({ features }: Pick<FeatureSet, 'features'>, column: Column): Dataset['features'] {
+  const inputs = encodeInputs(features, column);
+  return new Map(inputNames(features).map((name, input) => [name, inputs[input] as Float32Array]));
 }

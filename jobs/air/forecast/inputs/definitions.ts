@@ -23,7 +23,17 @@ export interface Definitions {
   readonly ofLead: Readonly<Record<string, LeadInput>>;
 }
 
+/** A forecast, its interval and its drivers each ask for the same ones. */
+const latestDefined = new WeakMap<InputSeries, { readonly logOffset: number; readonly definitions: Definitions }>();
+
 export function definitionsOf(series: InputSeries, logOffset: number): Definitions {
+  const known = latestDefined.get(series);
+  const definitions = known?.logOffset === logOffset ? known.definitions : define(series, logOffset);
+  latestDefined.set(series, { logOffset, definitions });
+  return definitions;
+}
+
+function define(series: InputSeries, logOffset: number): Definitions {
   const { ofHour, ofLead, logs } = historyInputs(series.city, logOffset);
   const stations = [...series.stations].map(([id, own]) => [
     `station:${id}`,
@@ -47,7 +57,6 @@ function calendarInputs(timezone: string): Record<string, LeadInput> {
   const angle: LeadInput = (hour, lead) => (2 * Math.PI * localHour(hour, lead)) / 24;
   return {
     lead: (_, lead) => lead,
-
     hour_of_day: (hour, lead) => localHour(hour, lead) % 24,
     hour_sin: (hour, lead) => Math.sin(angle(hour, lead)),
     hour_cos: (hour, lead) => Math.cos(angle(hour, lead)),
@@ -64,9 +73,9 @@ export function curveInputs({ hours: times, features, series }: Dataset, names: 
     if (name.startsWith('station:')) return ofHour[name] ?? (() => Number.NaN);
     const [, input, lead] = /^(.+)@(\d+)$/.exec(name) ?? [];
     if (!input) return ofHour[name] ?? unknown(name);
-    const define = leadInput(input);
+    const ofFixedLead = leadInput(input);
     const fixed = Number(lead);
-    return (hour) => define(hour, fixed);
+    return (hour) => ofFixedLead(hour, fixed);
   };
   const derived = names.inputs.filter((name) => !features.has(name));
   const baseInputs = derived.map(hourInput);

@@ -1,7 +1,8 @@
 // What a curve's inputs are made from beside the feature rows. Times are whole hours since 1970.
 
-import type { TableDefinition } from '../../../../lakehouse/table-definition.ts';
-import { addHours, HOUR_MS, type TimeRange } from '../../../../support/time.ts';
+import { range } from 'es-toolkit/math/range';
+import { narrowed, type TableDefinition } from '../../../../lakehouse/table-definition.ts';
+import { HOUR_MS, widen } from '../../../../support/time.ts';
 import { airForecastsBronze, citySilver, stationSilver } from '../../../../tables/air-quality.ts';
 import { CURVE_HOURS } from '../../../../tables/horizons.ts';
 import { weatherForecastsBronze } from '../../../../tables/weather.ts';
@@ -11,7 +12,8 @@ import { epochHour } from '../../../framework/table-job/hours.ts';
 import { cityWeather } from '../../features/city-weather.ts';
 import { forecastByOne } from '../../features/one-provider.ts';
 import { PUBLISHED_AT } from '../../features/publication.ts';
-import { keyOf, type Target } from '../../target.ts';
+import type { Target } from '../../target.ts';
+import { type Column, type HoursQuery, readHours, type TargetHours } from './read-hours.ts';
 
 export const HISTORY_HOURS = 30 * 24;
 const MOST_STATIONS = 16;
@@ -19,7 +21,8 @@ const MOST_STATIONS = 16;
 const LEAST_STATION_SHARE = 0.3;
 
 /** Weather is fetched every hour and changes every six, so most issues repeat the one before. */
-const FIRST_OF_THREE_HOURS = 'QUALIFY published = min(published) OVER (PARTITION BY target, floor(published / 3))';
+const FIRST_OF_THREE_HOURS =
+  'QUALIFY published = min(published) OVER (PARTITION BY location_id, target, floor(published / 3))';
 
 export const FORECAST_WEATHER = [
   'temperature_2m_c',
@@ -70,75 +73,80 @@ export function valueAt({ first, values }: HourlySeries, hour: number): number {
   return values[hour - first] ?? Number.NaN;
 }
 
-interface Read {
-  readonly definition: TableDefinition;
-  readonly hour: TimeRange;
+/** A station counts as late if it reported within so many hours. */
+const LATE_HOURS = 3;
+
+const AT = `CAST(${epochHour('hour')} AS INT) AS at`;
+
+export const CITY = {
+  table: narrowed(citySilver, ['location_id', 'hour', 'pm25_mean', 'doubted_pm25']),
+  sql: (rows) => `SELECT location_id, ${AT}, pm25_mean, doubted_pm25 FROM ${rows}`,
+  orderBy: '"at"',
+} satisfies HoursQuery;
+
+export const STATIONS = {
+  table: narrowed(stationSilver, ['location_id', 'hour', 'station_id', 'pm25', 'quality_flag', 'data_kind']),
+  sql: (rows) =>
+    `SELECT location_id, station_id, ${AT}, pm25 FROM ${rows} WHERE quality_flag = 'ok' AND data_kind <> 'model_output'`,
+  orderBy: 'station_id, "at"',
+} satisfies HoursQuery;
+
+const issuesQuery = (table: TableDefinition, aggregates: string, thinning = ''): HoursQuery => ({
+  table,
+  sql: (rows) =>
+    `SELECT location_id, ${epochHour('hour')} AS target, ${PUBLISHED_AT} AS published, ${aggregates}
+    FROM ${forecastByOne(rows)} GROUP BY location_id, target, published ${thinning}`,
+  orderBy: 'published, target',
+});
+const WEATHER = issuesQuery(weatherForecastsBronze, cityWeather, FIRST_OF_THREE_HOURS);
+const AIR = issuesQuery(airForecastsBronze, `${exactMean('least(pm25, 1e5)')} AS pm25`);
+
+function numbers(values: readonly unknown[]): Float64Array {
+  const converted = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) converted[row] = Number(values[row] ?? Number.NaN);
+  return converted;
 }
 
-/** For base hours within a range: the hours before them that inputs look at, and those after that are forecast. */
-export function seriesReads({ from, to }: TimeRange): Record<'city' | 'stations' | 'weather' | 'air', Read> {
-  const until = to && addHours(to, CURVE_HOURS);
-  return {
-    city: { definition: citySilver, hour: { from: from && addHours(from, -HISTORY_HOURS - 24), to: until } },
-    stations: { definition: stationSilver, hour: { from, to } },
-    weather: { definition: weatherForecastsBronze, hour: { from, to: until } },
-    air: { definition: airForecastsBronze, hour: { from, to: until } },
-  };
-}
-
-type Columns = (name: string) => readonly unknown[];
-/** Runs a query, which is given a relation, over some rows. */
-export type Select = (sql: (rows: string) => string) => Promise<Columns>;
-
-const numbers = (values: readonly unknown[]): Float64Array =>
-  Float64Array.from(values, (value) => Number(value ?? Number.NaN));
 const notNegative = (values: Float64Array): Float64Array => values.map((value) => Math.max(0, value));
 
-export async function loadSeries(context: Context, target: Target, baseHours: TimeRange): Promise<InputSeries> {
-  const engine = await context.embedded();
-  const reads = seriesReads(baseHours);
-  const selectFrom =
-    ({ definition, hour }: Read): Select =>
-    async (sql) => {
-      const table = await context.warehouse.load(definition);
-      return table?.snapshot ? engine.columns(sql(await engine.scan(table, { ...keyOf(target), hour }))) : () => [];
-    };
-  const issues = async (
-    read: Read,
-    aggregates: string,
-    variables: readonly string[],
-    thinning = '',
-  ): Promise<Issues> => {
-    const column = await selectFrom(read)(
-      (rows) =>
-        `SELECT ${epochHour('hour')} AS target, ${PUBLISHED_AT} AS published, ${aggregates} FROM ${forecastByOne(rows)}
-        GROUP BY target, published ${thinning} ORDER BY published, target`,
-    );
-    return {
-      hours: numbers(column('target')),
-      issuedAt: numbers(column('published')),
-      values: variables.map((name) => numbers(column(name))),
-    };
-  };
-  return {
+/** The base hours that a model runs on. Its errors may be judged from an earlier one on. */
+export interface SeriesRequest extends TargetHours {
+  readonly judgedFrom?: Date;
+}
+
+/** For each request: the hours before its base hours that inputs look at, and those after that are forecast. */
+export async function loadSeries(
+  context: Context,
+  requests: readonly SeriesRequest[],
+): Promise<(target: Target) => InputSeries> {
+  const judged = requests.map(({ target, hours, judgedFrom = hours.from }) => ({
+    target,
+    hours: { ...hours, from: judgedFrom },
+  }));
+  const widened = (wanted: readonly TargetHours[], before: number, after: number): TargetHours[] =>
+    wanted.map(({ target, hours }) => ({ target, hours: widen(hours, before, after) }));
+  const city = await readHours(context, CITY, widened(judged, HISTORY_HOURS + 24, CURVE_HOURS));
+  const stations = await readHours(context, STATIONS, widened(requests, LATE_HOURS, 0));
+  const weather = await readHours(context, WEATHER, widened(requests, 0, CURVE_HOURS));
+  const air = await readHours(context, AIR, widened(judged, 0, CURVE_HOURS));
+  return (target) => ({
     timezone: target.location.timezone,
-    ...(await measurementsOf(selectFrom(reads.city), selectFrom(reads.stations))),
-    weather: await issues(reads.weather, cityWeather, FORECAST_WEATHER, FIRST_OF_THREE_HOURS),
-    air: await issues(reads.air, `${exactMean('least(pm25, 1e5)')} AS pm25`, ['pm25']),
+    ...measurementsOf(city(target), stations(target)),
+    weather: issuesOf(weather(target), FORECAST_WEATHER),
+    air: issuesOf(air(target), ['pm25']),
+  });
+}
+
+function issuesOf(column: Column, variables: readonly string[]): Issues {
+  return {
+    hours: numbers(column('target')),
+    issuedAt: numbers(column('published')),
+    values: variables.map((name) => numbers(column(name))),
   };
 }
 
-/** From one location's rows of city silver and of station silver. */
-export async function measurementsOf(ofCity: Select, ofStations: Select): Promise<Measurements> {
-  // A table of format 3 lacks `doubted_pm25` until its next build.
-  const city = await ofCity(
-    (rows) => `SELECT ${epochHour('hour')} AS at, pm25_mean, doubted_pm25
-      FROM (FROM ${rows} UNION ALL BY NAME SELECT NULL AS doubted_pm25 WHERE FALSE) ORDER BY hour`,
-  );
-  const readings = await ofStations(
-    (rows) =>
-      `SELECT station_id, ${epochHour('hour')} AS at, pm25 FROM ${rows} WHERE quality_flag = 'ok' AND data_kind <> 'model_output' ORDER BY station_id, hour`,
-  );
+/** From one location's results of `CITY` and `STATIONS`. */
+export function measurementsOf(city: Column, readings: Column): Measurements {
   const [ids, hours, values] = [
     readings('station_id'),
     numbers(readings('at')),
@@ -169,7 +177,7 @@ function seriesOf(hours: Float64Array, given: Float64Array): HourlySeries {
 /** Of the stations that reported in the hours just before this one, the share that has not yet. */
 export function lateShareAt({ stations }: Measurements, hour: number): number {
   const has = (own: HourlySeries, age: number): boolean => !Number.isNaN(valueAt(own, hour - age));
-  const expected = [...stations.values()].filter((own) => [0, 1, 2, 3].some((age) => has(own, age)));
+  const expected = [...stations.values()].filter((own) => range(LATE_HOURS + 1).some((age) => has(own, age)));
   return expected.filter((own) => !has(own, 0)).length / Math.max(1, expected.length);
 }
 

@@ -9,7 +9,7 @@ import type { Dataset } from '../inputs/dataset.ts';
 import { hourOf, valueAt } from '../inputs/series.ts';
 import { hasCurve, type Model, mixedSpread, type Request, type Spread, spreadOf } from './model.ts';
 
-/** What is served in the place of the model's `own` values for the rows from `firstRow` on. */
+/** What is served in the place of the model's `own` values for the rows from `firstRow` on, which are those of `extrapolation`. */
 export function servedValues(
   own: Float64Array,
   lead: number,
@@ -18,7 +18,7 @@ export function servedValues(
 ): Float64Array {
   return own.map((value, index) => {
     const other = instead?.(firstRow + index, lead) ?? Number.NaN;
-    return Number.isNaN(other) ? extrapolation.value(firstRow + index, lead, value) : other;
+    return Number.isNaN(other) ? extrapolation.value(index, lead, value) : other;
   });
 }
 

@@ -169,10 +169,21 @@ export function scoredRows(
   });
 }
 
+/** What a curve's model itself says from some base hours, oldest first. */
+export interface RawForecasts {
+  readonly hours: readonly Date[];
+  /** By the lead of each knot, for each hour. */
+  readonly atKnots: ReadonlyMap<number, Float64Array>;
+  /** For each hour, whether a source that the model trained on was missing. */
+  readonly isDegraded: readonly boolean[];
+}
+
 export interface Request {
   readonly firstRow: number;
   readonly leads: readonly number[];
   readonly alertLevel: number;
+  /** Where they are known already. They end with the dataset's last hour, and may begin before its first. */
+  readonly raw?: RawForecasts | undefined;
   /** Another forecaster's value for a row and lead, which then takes the place of the model's; NaN where it has none. */
   readonly instead?: (row: number, lead: number) => number;
 }

@@ -14,7 +14,7 @@ import type { FeatureSet } from '../../features/feature-set.ts';
 import { featureSets } from '../../features/feature-sets.ts';
 import { keyOf, type Target } from '../../target.ts';
 import { checkFingerprints } from '../inputs/fingerprints.ts';
-import { hasCurve, type Model } from './model.ts';
+import { type CurveModel, hasCurve, type Model } from './model.ts';
 
 export type Entry = Row<typeof modelRegistry>;
 export type Run = Row<typeof modelRuns>;
@@ -54,6 +54,12 @@ export interface ModelSet {
   readonly schemaHash: string;
   /** All of them trained on the hours before this one. */
   readonly trainedUntil: Date;
+}
+
+/** The one model that serves every lead, as is usual. */
+export function soleCurveOf({ at, version }: ModelSet): CurveModel | undefined {
+  const model = at[HORIZONS[0]];
+  return hasCurve(model) && model.version === version ? model : undefined;
 }
 
 /**

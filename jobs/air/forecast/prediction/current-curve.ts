@@ -2,7 +2,6 @@ import { omit } from 'es-toolkit/object/omit';
 import { selectRows } from '../../../../lakehouse/engines/duckdb/select-rows.ts';
 import type { Table } from '../../../../lakehouse/iceberg/table.ts';
 import { type NewRow, writeRows } from '../../../../lakehouse/write-rows.ts';
-import { groupBy } from '../../../../support/collections.ts';
 import { round } from '../../../../support/text.ts';
 import { untilNow } from '../../../../support/time.ts';
 import { currentCurves, type Drivers, PAST_HOURS } from '../../../../tables/curves.ts';
@@ -50,14 +49,16 @@ export async function storeCurrentCurves(
   const scope = { location_id: curves.map(({ location_id }) => location_id) };
   const engine = await context.embedded();
   const rows = async (table: Table): Promise<NewRow<typeof currentCurves>[]> => {
-    const all = await selectRows(engine, table, { ...currentCurves, time: 'horizon_hour' }, scope);
-    const stored = groupBy(all, ({ location_id }) => location_id);
-    return curves.flatMap(({ location_id, base_hour, rows }) => {
-      const own = stored.get(location_id) ?? [];
-      return own.some((row) => row.base_hour > base_hour && row.base_hour <= untilNow().to && !isWithdrawn(row))
-        ? own
-        : rows;
-    });
+    const stored = await selectRows(engine, table, currentCurves, { ...scope, horizon_hour: 0 });
+    const isLater = (row: (typeof stored)[number]): boolean =>
+      curves.some(({ location_id, base_hour }) => row.location_id === location_id && row.base_hour > base_hour);
+    const kept = stored
+      .filter((row) => isLater(row) && row.base_hour <= untilNow().to && !isWithdrawn(row))
+      .map(({ location_id }) => location_id);
+    return [
+      ...curves.flatMap(({ location_id, rows }) => (kept.includes(location_id) ? [] : rows)),
+      ...(kept.length > 0 ? await selectRows(engine, table, currentCurves, { location_id: kept }) : []),
+    ];
   };
   await writeRows({ warehouse: context.warehouse, engine }, currentCurves, rows, { mode: 'replace', scope });
 }

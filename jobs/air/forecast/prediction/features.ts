@@ -1,108 +1,146 @@
-// The serving features that a forecast is made from.
+// What forecasts are made from. It is read for many targets at once.
 
+import { newestTime } from '../../../../lakehouse/engines/duckdb/select-rows.ts';
+import { narrowed } from '../../../../lakehouse/table-definition.ts';
 import {
-  newestTime,
-  selectColumns,
-  selectNewest,
-  selectRows,
-} from '../../../../lakehouse/engines/duckdb/select-rows.ts';
-import type { Staged } from '../../../../lakehouse/engines/engine.ts';
-import type { Filter } from '../../../../lakehouse/filter.ts';
-import type { Table } from '../../../../lakehouse/iceberg/table.ts';
-import { narrowed, type TableDefinition, type Value } from '../../../../lakehouse/table-definition.ts';
-import { AisError, UsageError } from '../../../../support/errors.ts';
-import { addHours, earliest, isoSeconds, latest, untilNow } from '../../../../support/time.ts';
+  addDays,
+  addHours,
+  earliest,
+  latest,
+  type Period,
+  type TimeRange,
+  untilNow,
+} from '../../../../support/time.ts';
+import { rawForecasts } from '../../../../tables/curves.ts';
 import { servingFeatures } from '../../../../tables/features.ts';
 import { CURVE_HOURS } from '../../../../tables/horizons.ts';
-import { chosenRange } from '../../../framework/contract/common-flags.ts';
 import type { Context } from '../../../framework/contract/context.ts';
 import { withFeatures } from '../../features/feature-set.ts';
-import { keyOf, type Target } from '../../target.ts';
-import type { PredictFlags } from '../flags.ts';
-import { seriesReads } from '../inputs/series.ts';
-import { ADAPTATION_HOURS } from '../model/model.ts';
-import { checkSchemaHash, type ModelSet } from '../model/stored.ts';
+import type { Target } from '../../target.ts';
+import { type Dataset, featuresOf } from '../inputs/dataset.ts';
+import { type Column, type HoursQuery, readHours } from '../inputs/read-hours.ts';
+import { loadSeries } from '../inputs/series.ts';
+import { ADAPTATION_HOURS, type RawForecasts } from '../model/model.ts';
+import type { ModelSet } from '../model/stored.ts';
+import { type FeatureTimes, keepsRawForecasts, recall } from './raw-forecasts.ts';
 import { type Features, reportedFeatures } from './rows.ts';
 
 /** How far before a base hour the model's recent errors are worked out from. */
 const LEAD_UP_HOURS = ADAPTATION_HOURS + CURVE_HOURS;
+const WRITTEN_AT = 'spark_processed_at';
 
-export interface FeatureRows {
-  /** The base hours to forecast from, oldest first. They are never none. */
-  readonly chosen: readonly Features[];
-  readonly leadUpFrom: Date;
-  /** Of the hours that lead up to the chosen ones and that the models did not train on, and then of the chosen. */
-  column(name: string): (Value | null)[];
+export type FeatureChoice = Pick<ModelSet, 'featureVersion' | 'schemaHash' | 'featureSet'>;
+
+/** A target, and the base hours to forecast from. */
+export interface ChosenHours {
+  readonly target: Target;
+  readonly models: ModelSet | undefined;
+  readonly hours: Period;
+  readonly dataKind: string;
 }
 
-export async function featureRowsOf(
+export interface ServingData {
+  /** The hours that lead up to the chosen ones and have no raw forecast yet, and from `firstRow` on the chosen. */
+  readonly dataset: Dataset;
+  readonly firstRow: number;
+  /** For each of its hours, when the features were written. */
+  readonly writtenAt: readonly Date[];
+  /** From the hours before the dataset's. */
+  readonly recalled: RawForecasts | undefined;
+}
+
+/** For each target, its rows in the `asked` hours, or else its newest. */
+export async function chooseRows(
   context: Context,
-  target: Target,
-  models: Pick<ModelSet, 'featureVersion' | 'schemaHash' | 'featureSet' | 'trainedUntil'>,
-  flags: PredictFlags,
-): Promise<FeatureRows> {
-  const { baseHour } = flags;
-  const range = chosenRange(flags);
-  if (baseHour && range) throw new UsageError('Give either --base-hour or a range of dates, not both.');
-  const asked = baseHour ?? range;
-  const [table, engine] = await Promise.all([context.warehouse.load(servingFeatures), context.embedded()]);
-  const filter = { ...keyOf(target), feature_version: models.featureVersion };
-  const read = (stored: Table): Promise<Features[]> =>
-    asked
-      ? selectRows(engine, stored, reportedFeatures, { ...filter, base_hour: asked })
-      : selectNewest(engine, stored, reportedFeatures, { ...filter, base_hour: untilNow() });
-  const chosen = table ? await read(table) : [];
-  const [first] = chosen;
-  if (!table || !first) {
-    const inRange = range ? ' in that range' : '';
-    const when = baseHour ? ` at ${isoSeconds(baseHour)}` : inRange;
-    throw new AisError(
-      `There are no serving features for ${target.id}${when} with feature version ${models.featureVersion}; import measurements and run "ais build" for that version.`,
-    );
+  targets: readonly Target[],
+  feature_version: string,
+  asked: TimeRange | undefined,
+): Promise<ReadonlyMap<Target, Features[]>> {
+  const table = await context.warehouse.load(servingFeatures);
+  const found = new Map<Target, Features[]>();
+  if (!table) return found;
+  const newest = (rows: string): string =>
+    `FROM ${rows} QUALIFY base_hour = max(base_hour) OVER (PARTITION BY location_id)`;
+  const query = { table: reportedFeatures, filter: { feature_version }, ...(!asked && { sql: newest }) };
+  const { to } = untilNow();
+  const lastDay = { from: addDays(earliest(await newestTime(table, 'base_hour'), to), -1), to };
+  // Older files are opened only for a target that the newest have nothing of.
+  for (const hours of asked ? [asked] : [lastDay, { to }]) {
+    const wanted = targets.filter((target) => !found.get(target)?.length).map((target) => ({ target, hours }));
+    const columnsOf = await readHours(context, query, wanted);
+    for (const { target } of wanted) found.set(target, reportedRows(columnsOf(target)));
   }
-  for (const row of chosen) checkSchemaHash(models, row.schema_hash);
-  const leadUpFrom = addHours(first.base_hour, -LEAD_UP_HOURS);
-  // A model's errors in the hours that it trained on count for nothing, so those are not read.
-  const from = earliest(first.base_hour, latest(leadUpFrom, models.trainedUntil));
-  const { schema, features } = models.featureSet;
-  const column = await selectColumns(
-    engine,
-    table,
-    narrowed(withFeatures(servingFeatures, schema), ['data_kind', ...features]),
-    {
-      ...filter,
-      base_hour: { from, to: chosen.at(-1)?.base_hour },
-      schema_hash: models.schemaHash,
-    },
-  );
-  return { chosen, leadUpFrom, column };
+  return found;
 }
 
-/**
- * Holds in memory, while `work` runs, what the newest forecasts of these locations read. Each would otherwise unpack the
- * files that they all share. One whose features are days behind the others' still does.
- */
-export async function withRecentRows<T>(context: Context, ids: readonly string[], work: () => Promise<T>): Promise<T> {
-  const { warehouse } = context;
-  const serving = ids.length > 1 ? await warehouse.load(servingFeatures) : undefined;
-  if (!serving) return work();
-  const from = addHours(earliest(await newestTime(serving, 'base_hour'), new Date()), -LEAD_UP_HOURS - 48);
-  const wanted: [TableDefinition, Filter][] = [
-    [servingFeatures, { base_hour: { from } }],
-    ...Object.values(seriesReads({ from })).map(({ definition, hour }): [TableDefinition, Filter] => [
-      definition,
-      { hour },
-    ]),
-  ];
-  const engine = await context.embedded();
-  const held: Staged[] = [];
-  try {
-    for (const [definition, times] of wanted) {
-      const table = await warehouse.load(definition);
-      if (table?.snapshot) held.push(await engine.preload(table, { location_id: ids, ...times }));
-    }
-    return await work();
-  } finally {
-    for (const { release } of held) await release();
-  }
+function reportedRows(column: Column): Features[] {
+  const columns = Object.keys(reportedFeatures.columns).map((name) => ({ name, values: column(name) }));
+  return column('base_hour').map(
+    (_, row) => Object.fromEntries(columns.map(({ name, values }) => [name, values[row]])) as Features,
+  );
+}
+
+export async function loadServingData(
+  context: Context,
+  { featureVersion, schemaHash, featureSet }: FeatureChoice,
+  all: readonly ChosenHours[],
+): Promise<(each: ChosenHours) => ServingData> {
+  const filter = { feature_version: featureVersion, schema_hash: schemaHash };
+  const table = withFeatures(servingFeatures, featureSet.schema);
+  const queryOf = (names: readonly string[]): HoursQuery => ({
+    table: narrowed(table, [WRITTEN_AT, ...names]),
+    filter,
+  });
+  const recalled = await recallLeadUps(
+    context,
+    queryOf([]),
+    all.filter(({ models }) => models && keepsRawForecasts(models)),
+  );
+
+  const requests = all.map((each) => {
+    const lastRecalled = recalled.get(each.target)?.hours.at(-1);
+    const from = lastRecalled ? addHours(lastRecalled, 1) : leadUpStart(each);
+    return {
+      target: each.target,
+      hours: { from, to: each.hours.to },
+      judgedFrom: addHours(each.hours.from, -LEAD_UP_HOURS),
+    };
+  });
+  const columnsOf = await readHours(context, queryOf(featureSet.features), requests);
+  const seriesOf = await loadSeries(context, requests);
+  return ({ target, hours: { from }, dataKind }) => {
+    const column = columnsOf(target);
+    const { hours, writtenAt } = featureTimes(column);
+    return {
+      dataset: { hours, features: featuresOf(featureSet, column), series: seriesOf(target), dataKind },
+      firstRow: hours.findIndex((hour) => hour >= from),
+      writtenAt,
+      recalled: recalled.get(target),
+    };
+  };
+}
+
+/** A model's errors in the hours that it trained on count for nothing, so those are not read. */
+function leadUpStart({ hours: { from }, models }: ChosenHours): Date {
+  return earliest(from, latest(addHours(from, -LEAD_UP_HOURS), models?.trainedUntil ?? new Date(0)));
+}
+
+function featureTimes(column: Column): FeatureTimes {
+  return { hours: column('base_hour') as Date[], writtenAt: column(WRITTEN_AT) as Date[] };
+}
+
+async function recallLeadUps(
+  context: Context,
+  timesQuery: HoursQuery,
+  all: readonly ChosenHours[],
+): Promise<ReadonlyMap<Target, RawForecasts>> {
+  const leadUps = all.map((each) => ({
+    target: each.target,
+    hours: { from: leadUpStart(each), to: addHours(each.hours.from, -1) },
+  }));
+  const timesOf = await readHours(context, timesQuery, leadUps);
+  const storedOf = await readHours(context, { table: rawForecasts }, leadUps);
+  return new Map(
+    all.map(({ target, models }) => [target, recall(storedOf(target), models?.version, featureTimes(timesOf(target)))]),
+  );
 }

@@ -7,14 +7,19 @@ import type { Dataset } from '../inputs/dataset.ts';
 import { hourOf, type Measurements, valueAt } from '../inputs/series.ts';
 import { forecastBaseline, ownCamsForecast } from '../model/baseline.ts';
 import { CAMS_SOURCE } from '../model/cams.ts';
-import { forecastWith } from '../model/forecast.ts';
-import { type Forecast, hasCurve, type Model } from '../model/model.ts';
-import type { ModelSet } from '../model/stored.ts';
+import { forecastRaw, forecastWith } from '../model/forecast.ts';
+import { type Forecast, hasCurve, type Model, type RawForecasts } from '../model/model.ts';
+import { type ModelSet, soleCurveOf } from '../model/stored.ts';
 import { driversOf } from './drivers.ts';
+import type { ServingData } from './features.ts';
+import { joined } from './raw-forecasts.ts';
 import type { DoubtedReading, Inference } from './rows.ts';
 
-/** With the drivers of the last base hour, where one curve makes its forecast. */
-export type InferenceWithDrivers = Inference & { readonly drivers?: Drivers | undefined };
+/** Where one curve makes the forecast, it has the last base hour's drivers, and the raw forecasts from all the dataset's hours. */
+export interface ExplainedInference extends Inference {
+  readonly drivers?: Drivers | undefined;
+  readonly raw?: RawForecasts | undefined;
+}
 
 /** A lead belongs to the model of the nearest horizon. */
 function horizonOf(lead: number): Horizon {
@@ -26,10 +31,9 @@ function horizonOf(lead: number): Horizon {
 /** From the dataset's hours from `firstRow` on. Where CAMS is the target, its own forecast is served as far as it reaches. */
 export async function forecastWithModels(
   models: ModelSet,
-  dataset: Dataset,
-  firstRow: number,
+  { dataset, firstRow, recalled }: ServingData,
   alertLevel: number,
-): Promise<InferenceWithDrivers> {
+): Promise<ExplainedInference> {
   const cams = ownCamsForecast(dataset);
   const isOfCams = (row: number): boolean => !!cams?.covers(row);
   const instead = (row: number, lead: number): number => (cams && isOfCams(row) ? cams.at(row, lead) : Number.NaN);
@@ -38,19 +42,22 @@ export async function forecastWithModels(
     ? [...groupBy(LEADS, (lead) => models.at[horizonOf(lead)].version).values()]
     : HORIZONS.map((horizon) => [horizon]);
   const forecasts = new Map<number, readonly Forecast[]>();
-  const hasDrivers = leadsByModel.length === 1 && !isOfCams(dataset.hours.length - 1);
+  const sole = soleCurveOf(models);
+  let raw: RawForecasts | undefined;
   let drivers: Drivers | undefined;
   for (const leads of leadsByModel) {
     const model: Model = models.at[horizonOf(leads[0] as number)];
     await keepingLoaded(model.onnx, async () => {
-      for (const [lead, ofLead] of await forecastWith(model, dataset, { firstRow, leads, alertLevel, instead }))
-        forecasts.set(lead, ofLead);
-      if (hasDrivers && hasCurve(model)) drivers = await driversOf(model, dataset, forecasts);
+      raw = sole && (await forecastRaw(sole, dataset));
+      const request = { firstRow, leads, alertLevel, instead, raw: raw && recalled ? joined(recalled, raw) : raw };
+      for (const [lead, ofLead] of await forecastWith(model, dataset, request)) forecasts.set(lead, ofLead);
+      if (sole && !isOfCams(dataset.hours.length - 1)) drivers = await driversOf(sole, dataset, forecasts);
     });
   }
   return {
     forecasts,
     drivers,
+    raw,
     version: models.version,
     status: models.status,
     versionAt: (horizon) => models.at[horizon].version,
@@ -62,7 +69,7 @@ export async function forecastWithModels(
 }
 
 /** From the dataset's last hour. */
-export function forecastWithoutModel(dataset: Dataset, alertLevel: number): InferenceWithDrivers {
+export function forecastWithoutModel(dataset: Dataset, alertLevel: number): ExplainedInference {
   const { baseline, forecasts } = forecastBaseline(dataset, alertLevel);
   const version = `baseline-${baseline.replace('_', '-')}`;
   return {

@@ -1,6 +1,6 @@
 import { WEBHOOK_SECRET, WEBHOOK_URL } from '../../../../config/constants.ts';
 import { alertMessages } from '../../../../tables/alerts.ts';
-import { currentCurves, hourlyPredictions } from '../../../../tables/curves.ts';
+import { currentCurves, hourlyPredictions, rawForecasts } from '../../../../tables/curves.ts';
 import { servingFeatures } from '../../../../tables/features.ts';
 import { modelRegistry } from '../../../../tables/models.ts';
 import { predictions } from '../../../../tables/predictions.ts';
@@ -15,7 +15,7 @@ export const predictJob = defineJob({
   summary: 'forecast with the production models and write the prediction table',
   flags: predictFlags,
   reads: [servingFeatures, modelRegistry],
-  writes: [predictions, hourlyPredictions, currentCurves, alertMessages],
+  writes: [predictions, hourlyPredictions, currentCurves, rawForecasts, alertMessages],
   runtime: 'ml',
   workload: {
     name: 'pm25-predict',

@@ -10,10 +10,11 @@ import { takesTurns } from '../../cycle/step.ts';
 import { cityPm25, keyOf, type Target } from '../../target.ts';
 import type { PredictFlags } from '../flags.ts';
 import { outgrownTargets } from '../promotion/schedule.ts';
-import { type PlannedForecast, predictBatch } from './batch.ts';
+import { predictBatch } from './batch.ts';
+import type { PlannedForecast } from './outcomes.ts';
 
 /** They are read together and share their commits. */
-const LOCATIONS_A_BATCH = 25;
+const LOCATIONS_A_BATCH = 100;
 
 /** A hand-run `cycle` says whether its own ingest fetched every source, and keeps no records of its steps. */
 export async function predictAll(

@@ -9,7 +9,7 @@ import { usableCores } from '../../../../support/container.ts';
 import { AisError } from '../../../../support/errors.ts';
 import { count } from '../../../../support/text.ts';
 import { HOUR_MS } from '../../../../support/time.ts';
-import { CURVE_HOURS, HORIZONS } from '../../../../tables/horizons.ts';
+import { CURVE_HOURS, HORIZONS, KNOTS } from '../../../../tables/horizons.ts';
 import type { FeatureSet } from '../../features/feature-set.ts';
 import { type Dataset, rowsOf } from '../inputs/dataset.ts';
 import { curveInputs } from '../inputs/definitions.ts';
@@ -17,16 +17,7 @@ import { fingerprintsOf } from '../inputs/fingerprints.ts';
 import { hourOf, valueAt } from '../inputs/series.ts';
 import { earnedInTraining } from '../model/cams.ts';
 import { type CurveModel, columnsNamed, hasAnyAt } from '../model/model.ts';
-import {
-  ERROR_CLUES,
-  forestInputsOf,
-  groupOf,
-  inputsFor,
-  KNOTS,
-  networkInputsOf,
-  SETTINGS,
-  SOURCES,
-} from './recipe.ts';
+import { ERROR_CLUES, forestInputsOf, groupOf, inputsFor, networkInputsOf, SETTINGS, SOURCES } from './recipe.ts';
 
 /** Of all splits together. Some of its hours may be missing. */
 const LEAST_HISTORY = { hours: 21 * 24, measuredShare: 0.8 };

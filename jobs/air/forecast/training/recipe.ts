@@ -43,8 +43,6 @@ export const SETTINGS: CurveSettings = {
   levelPower: 0.5,
 };
 
-/** The leads at which errors are measured. Intervals, weights and the alert rule are interpolated between them. */
-export const KNOTS = [1, 2, 3, 6, 12, 24, 48, 72];
 /** The inputs that say how hard an hour is to forecast. */
 export const ERROR_CLUES = ['spread_24h', 'spread_14d', 'roughness_24h'];
 /** Of the city's median. It is added before the logarithm, so that noise in clean air does not count as a large change. */

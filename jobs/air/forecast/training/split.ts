@@ -11,7 +11,8 @@ import { resultSql } from '../../../framework/table-job/statement.ts';
 import type { ChosenFeatures } from '../../features/feature-sets.ts';
 import { cutsSql, type Split, trainingDatasetJob } from '../../features/training-dataset.job.ts';
 import { keyOf, type Target } from '../../target.ts';
-import { type Column, columnsOf, type Dataset, datasetFrom } from '../inputs/dataset.ts';
+import { columnsOf, type Dataset, withSeries } from '../inputs/dataset.ts';
+import type { Column } from '../inputs/read-hours.ts';
 
 export async function loadTrainingDataset(
   context: Context,
@@ -31,7 +32,7 @@ export async function loadTrainingDataset(
     throw new AisError(`The rows of ${which} were built with other feature definitions; run "ais build" first.`);
   }
   return {
-    ...(await datasetFrom(context, target, features, column('hour') as Date[], column)),
+    ...(await withSeries(context, target, features, column)),
     splits: column('split') as Split[],
   };
 }
