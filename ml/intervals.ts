@@ -80,7 +80,7 @@ export function widthFactorsAt(
 }
 
 export function scaleInputs(forecast: Float64Array, scaleFeatures: Matrix, logOffset: number): Matrix {
-  return [Float32Array.from(forecast, (value) => Math.log(value + logOffset)), ...scaleFeatures];
+  return [new Float32Array(forecast.map((value) => Math.log(value + logOffset))), ...scaleFeatures];
 }
 
 export function scalesOf(
@@ -93,8 +93,10 @@ export function scalesOf(
 
 /** Linear between the points of a rising curve, and flat beyond its ends. */
 function interpolate(xs: readonly number[], ys: readonly number[], x: number): number {
-  const above = xs.findIndex((each) => each >= x);
-  if (above <= 0) return ys.at(above)!;
+  if (!(x <= xs.at(-1)!)) return ys.at(-1)!;
+  let above = 0;
+  for (let size = xs.length; size > 1; size -= size >> 1) if (xs[above + (size >> 1) - 1]! < x) above += size >> 1;
+  if (above === 0) return ys[0]!;
   const share = (x - xs[above - 1]!) / (xs[above]! - xs[above - 1]!);
   return ys[above - 1]! + share * (ys[above]! - ys[above - 1]!);
 }

@@ -49,8 +49,17 @@ export function commonSettings({ storage, spark }: Config, size: SparkSize): Rec
   };
 }
 
+/**
+ * A driver without tasks of its own only plans. The JVM's second compiler would take more CPU for that than the planning does.
+ * A user's `extraJavaOptions` come after these, and win.
+ */
+export const PLANNING_DRIVER = {
+  'spark.driver.defaultJavaOptions': '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m',
+};
+
 export function kubernetesSettings(config: Config, size: SparkSize): Record<string, string> {
   return {
+    ...PLANNING_DRIVER,
     // Spark declares this port on the driver's pod, where 0 is not allowed.
     'spark.connect.grpc.binding.port': '15002',
     'spark.kubernetes.namespace': config.kubernetes.namespace,

@@ -15,6 +15,7 @@ import {
   kubernetesSettings,
   LAUNCHER,
   LAUNCHER_IN_IMAGE,
+  PLANNING_DRIVER,
   sparkPods,
 } from './application.ts';
 
@@ -125,6 +126,7 @@ function elsewhere({ config, size, deployMode = 'client', folder }: SubmitReques
     },
     settings: {
       ...commonSettings(config, size),
+      ...(!/^local(\[|$)/.test(master) && PLANNING_DRIVER),
       ...(master.startsWith('local') && { 'spark.ui.enabled': 'false' }),
       ...(deployMode === 'cluster' && { 'spark.yarn.dist.files': `file://${path}`, 'spark.yarn.maxAppAttempts': '1' }),
     },

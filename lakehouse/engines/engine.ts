@@ -36,16 +36,22 @@ export async function withStaged<T>(staging: Promise<Staged>, use: (relation: st
   }
 }
 
+export interface WorkSize {
+  /** About how many values it reads. */
+  readonly cells: number;
+  readonly isSliced?: boolean;
+}
+
 /** Runs SQL over Iceberg tables. All engines take the same SQL. */
 export interface Engine {
   /** How many values, rows by columns, one statement should work on. Larger work is done in slices. */
   readonly cellsAtOnce: number;
-  /** Runs work that reads about so many values, on as much of the machine as pays. */
-  sizedFor<T>(cells: number, work: () => Promise<T>): Promise<T>;
+  /** Runs work on as much of the machine as pays. */
+  sizedFor<T>(size: WorkSize, work: () => Promise<T>): Promise<T>;
   /** A relation, for use after FROM, with the rows of this version of the table that match the filter. */
   scan(table: Table, filter?: Filter): Promise<string>;
   query<T = ResultRow>(sql: string): Promise<T[]>;
-  /** Computes a query once, inside the engine. The rows of further ones are added to its own. */
+  /** Computes a query once, inside the engine. Further ones are slices, whose rows are added to its own. */
   materialize(...queries: readonly string[]): Promise<Staged>;
   /** Like `materialize`, for as long as `use` takes. */
   stage<T>(sql: string, use: (relation: string) => Promise<T>): Promise<T>;

@@ -107,13 +107,12 @@ export async function predictPairs(
     const rows = pairs.rows.subarray(first, first + PAIRS_AT_ONCE);
     const leads = pairs.leads.subarray(first, first + PAIRS_AT_ONCE);
     const distinct: number[] = [];
-    const places = Float32Array.from(
-      rows,
-      (row) => (row === distinct.at(-1) ? distinct.length : distinct.push(row)) - 1,
+    const places = new Float32Array(
+      rows.map((row, pair) => (row === rows[pair - 1] ? distinct.length : distinct.push(row)) - 1),
     );
     const own =
       known?.map((column) => column.subarray(first, first + PAIRS_AT_ONCE)) ?? inputs.ofLeads({ rows, leads });
-    const ofLeads = [places, Float32Array.from(leads, (lead) => lead - 1), ...own];
+    const ofLeads = [places, new Float32Array(leads.map((lead) => lead - 1)), ...own];
     values.set(await predict(pickRows(inputs.base, distinct), ofLeads), first);
   }
   return values;

@@ -114,7 +114,7 @@ async function trainFolds({ settings, seed, threads, lightGbm }: CurveTask, data
   const [forests, networks] = await withWorkerPool(worker, workers, (grow) => {
     const growFold = (fold: number): Promise<Forest> =>
       grow({ examples: data.forForest(fold), settings: { ...settings.forest, seed: seed + fold }, lightGbm });
-    return Promise.all([mapConcurrently(folds, growFold, Math.max(1, workers)), trainNetworks()]);
+    return Promise.all([mapConcurrently(folds, growFold, workers + 1), trainNetworks()]);
   });
   return folds.map((fold) => ({ network: networks[fold]!, forest: forests[fold]! }));
 }

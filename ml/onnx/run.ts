@@ -42,7 +42,7 @@ export function withPredictor<T>(model: Uint8Array, use: (predict: Predictor) =>
         new Tensor('float32', rowMajor(matrix), [rowCount(matrix), matrix.length]),
       ]);
       const outputs = await session.run(Object.fromEntries(feeds));
-      return Float64Array.from(outputs[session.outputNames[0]!]!.data as Float32Array);
+      return new Float64Array(outputs[session.outputNames[0]!]!.data as Float32Array);
     }),
   );
 }

@@ -30,5 +30,7 @@ export async function writeSeries(
       }),
     );
   const rowCount = sumBy(numbers, ({ length }) => length) / points.numbers.length;
-  await engine.sizedFor(rowCount * Object.keys(values).length, () => engine.stageRows(shared, numbered, write));
+  await engine.sizedFor({ cells: rowCount * Object.keys(values).length }, () =>
+    engine.stageRows(shared, numbered, write),
+  );
 }

@@ -33,7 +33,9 @@ export async function runTableJob(
     const plan = await planRun(job, context, flags);
     if (!plan) return undefined;
     const engine = await context.engine();
-    return engine.sizedFor(await cellsRead(job, plan), () => execute(job, context, plan, runId));
+    const parts = await planSlices(job, plan, engine.cellsAtOnce);
+    const size = { cells: await cellsRead(job, plan), isSliced: parts.length > 1 };
+    return engine.sizedFor(size, () => execute(job, context, plan, parts, runId));
   });
   const { inserted = 0, updated = 0, deleted = 0, ...measures } = outcome ?? NOTHING_DONE;
   const changes = flags.dryRun ? 'none written' : describeWrite({ inserted, updated, deleted });
@@ -54,7 +56,13 @@ export async function runTableJob(
   logRunSummary(log, { event: 'table_job', message, dryRun: flags.dryRun, quiet: !outcome, fields });
 }
 
-async function execute(job: TableJobDeclaration, context: Context, plan: Plan, runId: string): Promise<Outcome> {
+async function execute(
+  job: TableJobDeclaration,
+  context: Context,
+  plan: Plan,
+  parts: readonly Part[],
+  runId: string,
+): Promise<Outcome> {
   const { config } = context;
   const { output } = job;
   const { target, properties } = plan;
@@ -89,7 +97,6 @@ async function execute(job: TableJobDeclaration, context: Context, plan: Plan, r
       materialized.push(await compute(engine, inputs));
       shared[alias] = `(SELECT * FROM ${materialized.at(-1)?.relation})`;
     }
-    const parts = await planSlices(job, plan, engine.cellsAtOnce);
     if (job.isProjection && parts.length > 1) return await write(`(${await sqlOf(plan)})`);
     return await withStaged(engine.materialize(...(await mapConcurrently(parts, sqlOf, 1))), write);
   } finally {

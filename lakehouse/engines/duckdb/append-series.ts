@@ -1,11 +1,11 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
 import { duckdb } from './library.ts';
-import type { DuckDbSession } from './session.ts';
 
 const CHUNK_ROWS = 2048;
 
 /** Appends to a staged table of doubles. A series has `width` numbers a row, and its own number goes before them. */
 export async function appendSeries(
-  { connection }: DuckDbSession,
+  connection: DuckDBConnection,
   table: string,
   width: number,
   series: readonly Float64Array[],

@@ -1,11 +1,14 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBValueConverter, JS } from '@duckdb/node-api';
+import { Semaphore } from 'es-toolkit/promise/semaphore';
+import { mapConcurrently } from '../../../support/collections.ts';
+import { usableCores } from '../../../support/container.ts';
 import type { Filter } from '../../filter.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { filterSql, identifier } from '../../sql.ts';
 import type { Columns, Value } from '../../table-definition.ts';
-import { type ChangeSet, type Engine, type ResultRow, type Staged, withStaged } from '../engine.ts';
+import { type ChangeSet, type Engine, type ResultRow, type Staged, type WorkSize, withStaged } from '../engine.ts';
 import { appendSeries } from './append-series.ts';
 import { applyChanges, compactFiles } from './copy-on-write.ts';
 import { DataFiles } from './data-files.ts';
@@ -27,6 +30,7 @@ const withoutBigints: DuckDBValueConverter<JS> = (value, type, converter) =>
 export class DuckDbEngine implements Engine {
   readonly session: DuckDbSession;
   readonly dataFiles: DataFiles;
+  private readonly largeWork = new Semaphore(1);
 
   private constructor(session: DuckDbSession) {
     this.session = session;
@@ -41,8 +45,12 @@ export class DuckDbEngine implements Engine {
     return this.session.megabytes * CELLS_A_MEGABYTE;
   }
 
-  sizedFor<T>(cells: number, work: () => Promise<T>): Promise<T> {
-    return cells < CELLS_FOR_THREADS ? this.session.onThreads(1, work) : work();
+  async sizedFor<T>({ cells, isSliced }: WorkSize, work: () => Promise<T>): Promise<T> {
+    const { threads, atOnce } = this.session;
+    if (cells < CELLS_FOR_THREADS) return threads.during(1, work);
+    // Each slice brings a thread of its own. Large jobs take turns, or one's result would push the other's to disk.
+    await this.largeWork.acquire();
+    return threads.during(usableCores() - (isSliced ? atOnce - 1 : 0), work).finally(() => this.largeWork.release());
   }
 
   /** With `columns`, the relation may have only those and the filter's. */
@@ -57,7 +65,7 @@ export class DuckDbEngine implements Engine {
 
   /** A query's result, unpacked a column at a time: far lighter than rows when there are many. */
   async columns(sql: string): Promise<(name: string) => (Value | null)[]> {
-    const result = await this.session.attempt(() => this.session.connection.run(fromSparkSql(sql)));
+    const result = await this.session.withConnection((connection) => connection.run(fromSparkSql(sql)));
     const chunks = await result.fetchAllChunks();
     const names = result.columnNames();
     return (name) => {
@@ -72,10 +80,11 @@ export class DuckDbEngine implements Engine {
     const queries = given.map(fromSparkSql);
     const relation = this.session.newName();
     const release = async (): Promise<void> => void (await this.session.run(`DROP TABLE ${relation}`));
+    const insert = (query: string): Promise<unknown> => this.session.run(`INSERT INTO ${relation} (${query})`);
     const isSliced = queries.length > 1;
     await this.session.run(`CREATE TABLE ${relation} AS ${isSliced ? `FROM (${queries[0]}) LIMIT 0` : queries[0]}`);
     try {
-      if (isSliced) await this.session.runConcurrently(queries.map((query) => `INSERT INTO ${relation} (${query})`));
+      if (isSliced) await mapConcurrently(queries, insert, this.session.atOnce);
     } catch (error) {
       await release();
       throw error;
@@ -104,7 +113,7 @@ export class DuckDbEngine implements Engine {
     const { relation, release } = await this.materialize(
       `SELECT ${columns.map((name) => `0e0 AS ${name}`)} WHERE FALSE`,
     );
-    await this.session.attempt(() => appendSeries(this.session, relation, names.length, series));
+    await this.session.withConnection((connection) => appendSeries(connection, relation, names.length, series));
     return {
       relation: `(SELECT ${columns.map((name) => `nullif(${name}, 'NaN') AS ${name}`)} FROM ${relation})`,
       release,

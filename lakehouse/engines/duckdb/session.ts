@@ -2,9 +2,10 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance, DuckDBResultReader } from '@duckdb/node-api';
-import { mapConcurrently } from '../../../support/collections.ts';
+import { Semaphore } from 'es-toolkit/promise/semaphore';
 import { usableCores, usableMegabytes } from '../../../support/container.ts';
 import { AisError, fullScratchDisk, messageOf } from '../../../support/errors.ts';
+import { SharedSetting } from '../shared-setting.ts';
 import { SPARK_DIALECT } from './dialect.ts';
 import { duckdb } from './library.ts';
 
@@ -19,6 +20,7 @@ const MEGABYTES_A_CORE = 250;
 const LEAST_MEGABYTES = 100;
 /** A running statement holds one of Node's four threads for I/O, and files need one too. */
 const MOST_AT_ONCE = 3;
+const MEGABYTES_A_STATEMENT = 400;
 
 /** DuckDB's own default takes 80% of the machine, which leaves a pod no room for Node. */
 function mostMegabytes(): number {
@@ -27,24 +29,29 @@ function mostMegabytes(): number {
 
 const isOutOfMemory = (error: unknown): boolean => messageOf(error).includes('Out of Memory');
 
-/** An in-memory DuckDB with a scratch folder. */
+/** An in-memory DuckDB with a scratch folder. Statements that are started together run side by side, on a connection each. */
 export class DuckDbSession {
+  /** The one that a statement gets when no other runs. */
   readonly connection: DuckDBConnection;
   readonly scratch: string;
   /** Past these it spills to disk. */
   readonly megabytes: number;
+  readonly threads = new SharedSetting(usableCores());
   private readonly instance: DuckDBInstance;
-  /** Connections beside the session's own. */
-  private readonly running = new Set<DuckDBConnection>();
+  private readonly connections: DuckDBConnection[];
+  private readonly busy = new Set<DuckDBConnection>();
+  private readonly turns: Semaphore;
+  private isLimited = false;
   private names = 0;
-  private threads = usableCores();
   /** Megabytes for a statement that cannot spill enough, until they are taken. */
   private reserve: number | undefined;
 
-  private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: string, megabytes: number) {
+  private constructor(instance: DuckDBInstance, connections: DuckDBConnection[], scratch: string, megabytes: number) {
     this.megabytes = megabytes;
     this.instance = instance;
-    this.connection = connection;
+    this.connections = connections;
+    this.connection = connections[0] as DuckDBConnection;
+    this.turns = new Semaphore(connections.length);
     this.scratch = scratch;
   }
 
@@ -60,44 +67,41 @@ export class DuckDbSession {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
     });
-    const session = new DuckDbSession(instance, await instance.connect(), scratch, limit);
+    const atOnce = Math.max(1, Math.min(cores, MOST_AT_ONCE, Math.floor(limit / MEGABYTES_A_STATEMENT)));
+    const connections = await Promise.all(Array.from({ length: atOnce }, () => instance.connect()));
+    const session = new DuckDbSession(instance, connections, scratch, limit);
     session.reserve = megabytes ? undefined : mostMegabytes();
     await session.run(SPARK_DIALECT);
     return session;
   }
 
-  run(sql: string): Promise<DuckDBResultReader> {
-    return this.attempt(() => this.connection.runAndReadAll(sql));
+  /** How many statements run side by side. */
+  get atOnce(): number {
+    return this.isLimited ? 1 : this.connections.length;
   }
 
-  /**
-   * Runs statements that do not depend on each other, each on a thread of its own. Threads that share one statement
-   * spin while they wait for each other, which costs a third more CPU.
-   */
-  async runConcurrently(statements: readonly string[]): Promise<DuckDBResultReader[]> {
-    const atOnce = Math.min(
-      statements.length,
-      this.threads,
-      MOST_AT_ONCE,
-      Math.floor(this.megabytes / MEGABYTES_A_CORE),
-    );
-    if (atOnce <= 1) return mapConcurrently(statements, (sql) => this.run(sql), 1);
-    const runApart = async (sql: string): Promise<DuckDBResultReader> => {
-      const connection = await this.instance.connect();
-      this.running.add(connection);
+  run(sql: string): Promise<DuckDBResultReader> {
+    return this.withConnection((connection) => connection.runAndReadAll(sql));
+  }
+
+  /** Waits for a free one. */
+  withConnection<T>(use: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
+    return this.attempt(async () => {
+      await this.turns.acquire();
+      const connection = this.connections.find((each) => !this.busy.has(each)) as DuckDBConnection;
+      this.busy.add(connection);
       try {
-        return await this.attempt(() => connection.runAndReadAll(sql));
+        await this.threads.update((count) => connection.run(`SET threads = ${count}`));
+        return await use(connection);
       } finally {
-        this.running.delete(connection);
-        connection.closeSync();
+        this.busy.delete(connection);
+        this.turns.release();
       }
-    };
-    // DuckDB counts one caller among its threads.
-    return this.onThreads(this.threads - atOnce + 1, () => mapConcurrently(statements, runApart, atOnce));
+    });
   }
 
   /** Gives DuckDB's failures their remedy, after trying again with more memory if that was short. */
-  async attempt<T>(statement: () => Promise<T>): Promise<T> {
+  private async attempt<T>(statement: () => Promise<T>): Promise<T> {
     const hadReserve = !!this.reserve;
     try {
       return await statement();
@@ -112,19 +116,13 @@ export class DuckDbSession {
   async withResourceLimits<T>(megabytes: number, work: () => Promise<T>): Promise<T> {
     const memory = (await this.run(`SELECT current_setting('memory_limit')`)).getRows()[0]?.[0];
     if (this.reserve) await this.run(`SET memory_limit = '${Math.min(megabytes, this.reserve)}MB'`);
-    return this.onThreads(1, work).finally(() => this.run(`SET memory_limit = '${memory}'`));
-  }
-
-  async onThreads<T>(count: number, work: () => Promise<T>): Promise<T> {
-    const { threads } = this;
-    if (threads === count) return work();
-    await this.setThreads(count);
-    return work().finally(() => this.setThreads(threads));
-  }
-
-  private async setThreads(threads: number): Promise<void> {
-    this.threads = threads;
-    await this.run(`SET threads = ${threads}`);
+    this.isLimited = true;
+    try {
+      return await this.threads.during(1, work);
+    } finally {
+      this.isLimited = false;
+      await this.run(`SET memory_limit = '${memory}'`);
+    }
   }
 
   async takeAllMemory(): Promise<void> {
@@ -139,8 +137,8 @@ export class DuckDbSession {
   }
 
   async close(): Promise<void> {
-    for (const connection of [this.connection, ...this.running]) connection.interrupt();
-    this.connection.closeSync();
+    for (const connection of this.connections) connection.interrupt();
+    for (const connection of this.connections) connection.closeSync();
     this.instance.closeSync();
     await rm(this.scratch, { recursive: true, force: true, maxRetries: 3 });
   }

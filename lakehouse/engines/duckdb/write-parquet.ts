@@ -67,7 +67,7 @@ export async function writeParquet(
     ) TO ${quoted(join(session.scratch, session.newName()))}
     (FORMAT parquet, ${layout}, WRITE_BLOOM_FILTER false,
       PARTITION_BY (_partition), OVERWRITE, FIELD_IDS {${fieldIds}}, RETURN_STATS)`;
-  const results = await session.runConcurrently(queries.map(copySql));
+  const results = await mapConcurrently(queries, (sql) => session.run(copySql(sql)), session.atOnce);
   const copied = results.flatMap((result) => result.getRowObjectsJS() as unknown as CopiedFile[]);
   return mapConcurrently(copied, async (file) => {
     const values: PartitionValue[] = JSON.parse(Buffer.from(file.partition_keys?.[0]?.value ?? '', 'hex').toString());

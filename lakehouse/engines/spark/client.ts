@@ -43,6 +43,11 @@ export class SparkClient {
     await this.call('Config', { operation: { set: { pairs } } }, CONNECT_MS);
   }
 
+  async settings(keys: readonly string[]): Promise<Record<string, string>> {
+    const result = await this.call('Config', { operation: { get: { keys } } }, CONNECT_MS);
+    return Object.fromEntries(result?.pairs?.map(({ key, value }) => [key, value]) ?? []);
+  }
+
   async sql(query: string): Promise<ResultRow[]> {
     return (await this.execute({ root: { sql: { query } } })).flatMap(({ batch }) => (batch ? rowsOf(batch.data) : []));
   }

@@ -4,10 +4,23 @@ import type { Filter } from '../../filter.ts';
 import { CommitConflict } from '../../iceberg/catalog.ts';
 import type { Table } from '../../iceberg/table.ts';
 import { columnList, filterSql, identifier, literal, sameKey, selectList } from '../../sql.ts';
-import { CHANGE, type ChangeSet, type Engine, type ResultRow, type Staged, withStaged } from '../engine.ts';
+import {
+  CHANGE,
+  type ChangeSet,
+  type Engine,
+  type ResultRow,
+  type Staged,
+  type WorkSize,
+  withStaged,
+} from '../engine.ts';
+import { SharedSetting } from '../shared-setting.ts';
 import { SparkClient, type StreamSource } from './client.ts';
 import { SparkError } from './errors.ts';
-import { catalogSecretSettings, catalogSettings, SQL_SETTINGS } from './settings.ts';
+import { catalogSecretSettings, catalogSettings, SMALL_WORK_SETTINGS, SQL_SETTINGS } from './settings.ts';
+
+/** Under this, compiling a statement and sharing it out take longer than running it. */
+const CELLS_FOR_A_CLUSTER = 1_000_000;
+const [SMALL, LARGE] = [0, 1];
 
 /** Runs everything inside Spark. Only counts and other summaries come back. */
 export class SparkEngine implements Engine {
@@ -15,6 +28,9 @@ export class SparkEngine implements Engine {
   readonly cellsAtOnce = Number.POSITIVE_INFINITY;
   private readonly client: SparkClient;
   private readonly catalog: string;
+  private readonly scale = new SharedSetting(LARGE);
+  /** The session's own values of the settings that small work changes. */
+  private usualSettings: Record<string, string> | undefined;
   private names = 0;
 
   private constructor(client: SparkClient, catalog: string) {
@@ -41,8 +57,8 @@ export class SparkEngine implements Engine {
     return new SparkEngine(client, storage.catalog);
   }
 
-  sizedFor<T>(_cells: number, work: () => Promise<T>): Promise<T> {
-    return work();
+  sizedFor<T>({ cells }: WorkSize, work: () => Promise<T>): Promise<T> {
+    return this.scale.during(cells < CELLS_FOR_A_CLUSTER ? SMALL : LARGE, work);
   }
 
   async scan(table: Table, filter: Filter = {}): Promise<string> {
@@ -63,12 +79,14 @@ export class SparkEngine implements Engine {
   }
 
   async query<T = ResultRow>(sql: string): Promise<T[]> {
+    await this.applyScale();
     return (await this.client.sql(sql)) as T[];
   }
 
   async materialize(...queries: readonly string[]): Promise<Staged> {
     const sql = queries.length > 1 ? queries.map((query) => `(${query})`).join(' UNION ALL ') : queries.join();
     const relation = `ais_${++this.names}`;
+    await this.applyScale();
     const free = await this.client.checkpoint(relation, sql);
     // Closing the session frees it too, and an error here would hide an earlier one.
     return { relation, release: () => free().catch(() => {}) };
@@ -103,6 +121,7 @@ export class SparkEngine implements Engine {
   /** Runs Structured Streaming until it has appended to the table all that the source holds now. */
   async streamInto(table: Table, source: StreamSource, select: string, checkpoint: string): Promise<void> {
     const view = `ais_${++this.names}`;
+    await this.applyScale();
     await this.client.defineStream(view, source);
     const options = { checkpointLocation: checkpoint, 'fanout-enabled': 'true' };
     await this.client.appendStream(`SELECT ${select} FROM ${view}`, this.nameOf(table), options);
@@ -113,8 +132,15 @@ export class SparkEngine implements Engine {
     return this.client.close();
   }
 
+  private applyScale(): Promise<void> {
+    return this.scale.update(async (scale) => {
+      this.usualSettings ??= await this.client.settings(Object.keys(SMALL_WORK_SETTINGS));
+      await this.client.configure(scale === SMALL ? SMALL_WORK_SETTINGS : this.usualSettings);
+    });
+  }
+
   private commit(table: Table, sql: string): Promise<ResultRow[]> {
-    return this.client.sql(sql).catch((error) => {
+    return this.query(sql).catch((error) => {
       throw error instanceof SparkError && error.isConflict ? new CommitConflict(table.name) : error;
     });
   }

@@ -30,7 +30,9 @@ const { root } = protobuf.parse(`
   message StreamCommand { Query query = 1; Ignored awaitEnd = 9; }
 
   message Config { string session = 1; User user = 2; ConfigOperation operation = 3; }
-  message ConfigOperation { Pairs set = 1; }
+  message ConfigOperation { Pairs set = 1; Keys get = 2; }
+  message Keys { repeated string keys = 1; }
+  message Settings { repeated Pair pairs = 2; }
   message Pairs { repeated Pair pairs = 1; }
 
   message Interrupt { string session = 1; User user = 2; int32 type = 4; }
@@ -48,13 +50,18 @@ const { root } = protobuf.parse(`
 
 /** A call's request is the message of the same name. */
 export type Call = 'ExecutePlan' | 'Config' | 'Interrupt' | 'ReleaseSession' | 'FetchErrorDetails';
-const RESPONSES: Partial<Record<Call, string>> = { ExecutePlan: 'Result', FetchErrorDetails: 'Causes' };
+const RESPONSES: Partial<Record<Call, string>> = {
+  ExecutePlan: 'Result',
+  Config: 'Settings',
+  FetchErrorDetails: 'Causes',
+};
 export const INTERRUPT_ALL = 1;
 
 export interface Result {
   readonly batch?: { readonly data: Uint8Array } | null;
   readonly checkpointed?: { readonly held: object } | null;
   readonly started?: { readonly query: object } | null;
+  readonly pairs?: readonly { readonly key: string; readonly value: string }[];
   /** An exception, and then what caused it. */
   readonly causes?: readonly { readonly message: string }[];
 }

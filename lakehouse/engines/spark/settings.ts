@@ -10,8 +10,20 @@ export const SQL_SETTINGS: Readonly<Record<string, string>> = {
   'spark.sql.ansi.doubleQuotedIdentifiers': 'true',
   // Its cost doubles with each filtered column that has an alias, and on the feature tables planning never ends.
   'spark.sql.constraintPropagation.enabled': 'false',
+  // Spark describes each plan for its UI, again at every stage, and ours have thousands of expressions.
+  'spark.sql.ui.explainMode': 'simple',
   // Lets Spark merge the small partitions of a staged result.
   'spark.sql.optimizer.canChangeCachedPlanOutputPartitioning': 'true',
+};
+
+/** For a few thousand rows: one task a stage, one plan a statement, and no code to compile. */
+export const SMALL_WORK_SETTINGS: Readonly<Record<string, string>> = {
+  'spark.sql.shuffle.partitions': '1',
+  'spark.sql.adaptive.enabled': 'false',
+  'spark.sql.codegen.wholeStage': 'false',
+  'spark.sql.codegen.factoryMode': 'NO_CODEGEN',
+  'spark.sql.optimizer.dynamicPartitionPruning.enabled': 'false',
+  'spark.sql.optimizer.runtime.rowLevelOperationGroupFilter.enabled': 'false',
 };
 
 /** The settings that point Spark at the same tables as the config. They hold no secret. */

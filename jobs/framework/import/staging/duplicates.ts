@@ -22,7 +22,7 @@ export function withoutDuplicates<T>(
   return engine.stage(repeats, async (duplicates) => {
     const byFile = new Map(loads.map((load) => [load.origin._file, load]));
     const sql = `SELECT _file, line, text, later FROM ${duplicates}`;
-    const result = await engine.session.attempt(() => engine.session.connection.stream(sql));
+    const result = await engine.session.withConnection((connection) => connection.stream(sql));
     for await (const rows of result.yieldRows()) {
       for (const [file, line, text, later] of rows) {
         const load = byFile.get(Number(file)) as FileLoad;
