@@ -10,7 +10,7 @@ import { importing } from './import.ts';
 import { type Benchmark, inTemporaryFolder } from './measure.ts';
 import { paymentsApi } from './payments-api.ts';
 import { pipeline } from './pipeline.ts';
-import { scale } from './scale.ts';
+import { network, scale, spark } from './scale.ts';
 import { bronzeStream, paymentsStream } from './streams.ts';
 import { trainer } from './trainer.ts';
 import { trajectories } from './trajectories.ts';
@@ -29,7 +29,9 @@ const benchmarks: readonly Benchmark[] = [
   bronzeStream,
   paymentsStream,
   paymentsApi,
+  network,
   scale,
+  spark,
   growth,
 ];
 

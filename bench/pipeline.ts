@@ -1,10 +1,12 @@
-import { existsSync } from 'node:fs';
-import { mkdir, readdir, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { meanBy } from 'es-toolkit/math/meanBy';
+import Papa from 'papaparse';
 import { defaultLocation } from '../config/location.ts';
 import { simulate } from '../jobs/cli/demo/simulate.ts';
 import { AisError } from '../support/errors.ts';
 import { packageFile } from '../support/package.ts';
+import { textTable } from '../support/text.ts';
 import { CURRENT_FEATURES } from './cities.ts';
 import {
   AIS,
@@ -18,24 +20,28 @@ import {
   realData,
   total,
 } from './measure.ts';
-import { buildRelease, RELEASE } from './release.ts';
+import { buildRelease, LAST_RELEASE } from './release.ts';
 
 const ROUNDS = 3;
-const PYTHON = packageFile('.cache/python/bin/python');
+const PEER = [packageFile('.cache/peer/bin/python'), packageFile('bench/peer.py')];
+const TEST_FROM = '2019-10-01T00:00Z';
 const STEPS = [['import'], ['build'], ['train'], ['promote', '--latest'], ['predict']];
 
 export const pipeline: Benchmark = {
   name: 'pipeline',
   async run(folder) {
-    if (!existsSync(PYTHON)) throw new AisError('Its peer needs pandas and LightGBM; run "npm run pretest:services".');
+    await measureNode([packageFile('bench/install-peer.js')], folder).catch(() => {
+      throw new AisError('Its peer could not be installed; it needs Python 3 and pip.');
+    });
     const { files, title } = await inputFiles(folder);
-    const release = await buildRelease();
+    const measurements = files.slice(0, -1);
+    const release = await buildRelease(LAST_RELEASE);
     const rounds: { ours: Cost[]; theirs: Cost[]; peer: Cost }[] = [];
     for (let round = 0; round < ROUNDS; round++) {
       rounds.push({
         ours: await toForecast(AIS, files, join(folder, `ours-${round}`)),
         theirs: await toForecast(release, files, join(folder, `theirs-${round}`)),
-        peer: await measureCommand([PYTHON, packageFile('bench/peer.py'), ...files], folder),
+        peer: await measureCommand([...PEER, ...measurements], folder),
       });
     }
     const costOf = (whose: 'ours' | 'theirs', first: number, end: number): Cost =>
@@ -50,12 +56,38 @@ export const pipeline: Benchmark = {
       `From files to a forecast, on ${title}; the median of ${ROUNDS}`,
       comparisonTable(
         [...STEPS.map(([name = ''], step) => row(name, step)), row('import and build', 0, 2), all],
-        RELEASE,
+        LAST_RELEASE,
       ),
-      comparisonTable([['all', all[1], medianCost(rounds.map(({ peer }) => peer))]], 'pandas and LightGBM'),
+      comparisonTable([['all', all[1], medianCost(rounds.map(({ peer }) => peer))]], 'mlforecast'),
+      await errorTable(join(folder, 'ours-0'), measurements),
     ].join('\n');
   },
 };
+
+/** Each fits once on the hours before the cut, and forecasts from every later one. */
+async function errorTable(site: string, measurements: readonly string[]): Promise<string> {
+  const { stdout } = await measureCommand([...PEER, ...measurements, '--test-from', TEST_FROM], site);
+  const theirs: Record<string, number> = JSON.parse(stdout);
+  const leads = Object.keys(theirs);
+  await measureNode([AIS, 'backtest', '--test-from', TEST_FROM, '--horizons', leads.join(), '--out', 'ours.csv'], site);
+  const scored = Papa.parse<Record<string, string>>(await readFile(join(site, 'ours.csv'), 'utf8'), {
+    header: true,
+  }).data;
+  const ours = leads.map((lead) =>
+    meanBy(
+      scored.filter((row) => row.horizon_hour === lead && row.actual),
+      (row) => Math.abs(Number(row.pm25) - Number(row.actual)),
+    ),
+  );
+  const cells = (errors: readonly number[]): string[] => errors.map((error) => error.toFixed(2));
+  return textTable(
+    [`MAE from ${TEST_FROM}`, ...leads.map((lead) => `${lead} h`)],
+    [
+      ['AIS', ...cells(ours)],
+      ['mlforecast', ...cells(Object.values(theirs))],
+    ],
+  );
+}
 
 async function toForecast(ais: string, files: readonly string[], site: string): Promise<Cost[]> {
   await mkdir(site);

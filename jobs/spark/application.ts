@@ -27,6 +27,9 @@ export function clientArgs(job: Command, args: readonly string[]): string[] {
   return [job.name, ...args, '--engine', 'spark'];
 }
 
+/** Spark loads this much of classes, and the JVM would collect garbage at each step of the way there. */
+const ROOM_FOR_CLASSES = '-XX:MetaspaceSize=256m';
+
 /** The settings for every master. */
 export function commonSettings({ storage, spark }: Config, size: SparkSize): Record<string, string> {
   const defaultFs = /^hdfs:\/\/[^/]+/.exec(storage.warehouse)?.[0];
@@ -41,6 +44,7 @@ export function commonSettings({ storage, spark }: Config, size: SparkSize): Rec
     'spark.log.level': 'WARN',
     'spark.driver.memory': size.driver_memory,
     'spark.driver.minMemoryOverhead': spark.driver_overhead,
+    'spark.executor.defaultJavaOptions': ROOM_FOR_CLASSES,
     'spark.executor.instances': String(size.executor_instances),
     'spark.executor.memory': size.executor_memory,
     'spark.executor.cores': String(size.executor_cores),
@@ -54,7 +58,7 @@ export function commonSettings({ storage, spark }: Config, size: SparkSize): Rec
  * A user's `extraJavaOptions` come after these, and win.
  */
 export const PLANNING_DRIVER = {
-  'spark.driver.defaultJavaOptions': '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m',
+  'spark.driver.defaultJavaOptions': `${ROOM_FOR_CLASSES} -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m`,
 };
 
 export function kubernetesSettings(config: Config, size: SparkSize): Record<string, string> {

@@ -25,7 +25,9 @@ export async function inspect(
 ): Promise<{ checked: CheckedRows; measures: Measures }> {
   const time = job.output.time ? identifier(job.output.time) : 'NULL';
   const wanted = {
-    input_count: inputs.map(countOf).join(' + '),
+    input_count: countOf(
+      `(${inputs.map((relation) => `SELECT 1 AS one FROM ${relation} AS input`).join(' UNION ALL ')})`,
+    ),
     output_count: 'count(*)',
     duplicate_count: `coalesce(sum(${COPIES} - 1), 0)`,
     min_time: `min(${time})`,
