@@ -1,5 +1,4 @@
 // The conditions by which a PM2.5 reading is flagged, as SQL over the relations of the station job.
-import { range } from 'es-toolkit/math/range';
 import { notNegative } from '../../framework/table-job/exact.ts';
 import { lag, latestWhere, overLast } from '../../framework/table-job/hours.ts';
 
@@ -51,7 +50,7 @@ const isCeiling = (value: string): string => `${value} BETWEEN ${CEILING.from} A
 
 /** The station's readings of the last few hours. A lag costs a tenth of an aggregate over a window. */
 const lastReadings = (hours: number): string[] =>
-  range(hours).map(
+  [...Array(hours).keys()].map(
     (rows) =>
       `CASE WHEN ${lag('epoch_hour', rows, STATION)} > epoch_hour - ${hours} THEN ${lag('value', rows, STATION)} END`,
   );
