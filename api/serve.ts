@@ -33,7 +33,7 @@ export async function serveForecasts(
       { url },
     );
   try {
-    await listen(forecastApp(store, config, log, env).fetch, { host, port, signal, onListening });
+    await listen(forecastApp(store, config, log.buffered?.() ?? log, env).fetch, { host, port, signal, onListening });
     log.info('stopped', 'Stopped.');
   } finally {
     clearInterval(refresher);

@@ -12,6 +12,8 @@ export interface Logger extends Record<Level, (event: string, message: string, f
   progress(message: string): void;
   /** A logger that adds `fields` to every event. */
   with(fields: LogFields): Logger;
+  /** A logger that writes the lines of one turn of the event loop together. A write costs more than a cached reply. */
+  buffered?(): Logger;
 }
 
 export interface LogOutput {
@@ -40,6 +42,21 @@ export function createLogger(output: LogOutput, format?: LogFormat, bound: LogFi
     record: (level, ...event) => void (readable || logAt(level)(...event)),
     progress: (message) => void (live && output.write(`${CLEAR_LINE}${message} ...`)),
     with: (fields) => createLogger(output, format, { ...bound, ...fields }),
+    buffered: () => createLogger(bufferedOutput(output), readable ? 'text' : 'json', bound),
+  };
+}
+
+function bufferedOutput(output: LogOutput): LogOutput {
+  let pending = '';
+  const flush = (): void => {
+    output.write(pending);
+    pending = '';
+  };
+  return {
+    write(text) {
+      if (!pending) setImmediate(flush);
+      pending += text;
+    },
   };
 }
 

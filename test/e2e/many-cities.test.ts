@@ -25,7 +25,7 @@ let trained;
 beforeAll(async () => {
   imported = new Site({ locations: cities });
   for (const [seed, location] of cities.entries()) {
-    // Lyon is a week behind, and so beyond what is read for all at once.
+    // Lyon is a week behind, so its newest row is not among those of the last day.
     const lastHour = new Date(location === lyon ? '2024-04-03T00:00Z' : '2024-04-10T00:00Z');
     const { air, weather } = simulate({ location, hours: 1700, lastHour, seed, stations: 3 });
     mkdirSync(join(imported.folder, 'data', location.id), { recursive: true });
@@ -72,7 +72,8 @@ describe('import --all-locations', () => {
 });
 
 it('a build in slices of months and locations gives the same rows and log fields, in one commit', async () => {
-  const fields = ({ logs }) => logs.map((line) => omit(line, ['time', 'duration_ms', 'run_id']));
+  const fields = ({ logs }) =>
+    Object.fromEntries(logs.map((line) => [line.job, omit(line, ['time', 'duration_ms', 'run_id'])]));
   const whole = await imported.copy().run('build');
   const limit = vi.spyOn(DuckDbEngine.prototype, 'cellsAtOnce', 'get').mockReturnValue(30_000);
   const statements = vi.spyOn(DuckDbEngine.prototype, 'materialize');

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { addHours } from '../../support/time.ts';
 import { alertMessages } from '../../tables/alerts.ts';
-import { hourlyPredictions } from '../../tables/curves.ts';
+import { hourlyPredictions, rawForecasts } from '../../tables/curves.ts';
 import { weatherOutlook } from '../../tables/legacy/pm25-v2.ts';
 import { allTables } from '../../tables/list.ts';
 import { forecastScores, predictions } from '../../tables/predictions.ts';
@@ -45,6 +45,14 @@ async function expectSameCurveAgain(site) {
     })),
   );
 }
+
+it('a warehouse of format 5, with simulated data, opens whole and gives its curve from the raw forecasts that it has', async () => {
+  const site = await openedWhole(5, 10, { features: { version: 'pm25_v3' } });
+  const raw = await site.rows(rawForecasts);
+  expect(raw.length).toBeGreaterThan(100);
+  await expectSameCurveAgain(site);
+  expect((await site.rows(rawForecasts)).slice(0, -1)).toEqual(raw.slice(0, -1));
+});
 
 it('a warehouse of format 4, with simulated smoke, opens whole and gives the curve that it did', async () => {
   const site = await openedWhole(4, 10, { features: { version: 'pm25_v3' } });

@@ -19,6 +19,15 @@ describe('the Connect client', () => {
     expect(await spark.query('SELECT id FROM range(30000)')).toHaveLength(30_000);
   });
 
+  it("runs small work in one task, and gives large work the session's own settings back", async () => {
+    const spark = await sparkFor(siteOn('folder'));
+    const partitions = async () => (await spark.query('SET spark.sql.shuffle.partitions'))[0].value;
+    await spark.query('SET spark.sql.shuffle.partitions = 7');
+    expect(await spark.sizedFor({ cells: 100 }, partitions)).toBe('1');
+    expect(await spark.sizedFor({ cells: 1e8 }, partitions)).toBe('7');
+    await spark.query('RESET spark.sql.shuffle.partitions');
+  });
+
   it('says what went wrong in one line', async () => {
     const spark = await sparkFor(siteOn('folder'));
     await expect(spark.query('SELECT nope FROM range(1)')).rejects.toThrow(

@@ -1,0 +1,79 @@
+// The last month's raw forecasts are a cache. With it or without, the curve must be the same.
+import { omit } from 'es-toolkit/object/omit';
+import { beforeAll, expect, it } from 'vitest';
+import { addHours } from '../../support/time.ts';
+import { measurementsBronze } from '../../tables/air-quality.ts';
+import { hourlyPredictions, rawForecasts } from '../../tables/curves.ts';
+import { trainedWarehouse } from '../support/trained.ts';
+
+const LAST = new Date('2024-04-10T00:00Z');
+
+let earlier;
+let second;
+beforeAll(async () => {
+  const warehouse = await trainedWarehouse();
+  second = warehouse.second;
+  earlier = warehouse.promoted.copy();
+  await earlier.run('predict', '--base-hour', addHours(LAST, -1).toISOString());
+});
+
+async function lastCurve(site) {
+  await site.run('predict');
+  const [{ model_version }] = await site.rows(rawForecasts, { base_hour: LAST });
+  const points = await site.rows(hourlyPredictions, { base_hour: LAST, model_version });
+  expect(points).toHaveLength(72);
+  return points;
+}
+
+async function lastCurveAfresh(site) {
+  const copy = site.copy();
+  await copy.remove(rawForecasts, {});
+  return lastCurve(copy);
+}
+
+const widthOf = (curve) => curve.reduce((sum, point) => sum + point.pm25_upper - point.pm25_lower, 0);
+const spoil = (site) => site.alter(rawForecasts, ({ pm25_24h }) => ({ pm25_24h: 5 * pm25_24h }));
+
+it('the next hour adds one row, and gets the curve that a run over the whole month gives', async () => {
+  const site = earlier.copy();
+  const before = await site.rows(rawForecasts);
+  expect(before.length).toBeGreaterThan(300);
+  expect(await lastCurveAfresh(site)).toEqual(await lastCurve(site));
+  expect((await site.rows(rawForecasts)).slice(0, -1)).toEqual(before);
+});
+
+it('the interval follows the stored rows, and the forecast itself does not', async () => {
+  const site = earlier.copy();
+  await spoil(site);
+  const [afresh, spoiled] = [await lastCurveAfresh(site), await lastCurve(site)];
+  expect(widthOf(spoiled)).toBeGreaterThan(1.2 * widthOf(afresh));
+  expect(spoiled.map(({ pm25 }) => pm25)).toEqual(afresh.map(({ pm25 }) => pm25));
+});
+
+it('a corrected reading renews the rows from its hour on', async () => {
+  const site = earlier.copy();
+  const corrected = addHours(LAST, -100);
+  await site.alter(measurementsBronze, ({ hour, value }) => ({ value: +hour === +corrected ? 2 * value : value }));
+  await site.run('build', '--up-to', 'serving-features-gold');
+  const afresh = site.copy();
+  await afresh.remove(rawForecasts, {});
+  expect(await lastCurve(site)).toEqual(await lastCurve(afresh));
+  const values = async (each) => (await each.rows(rawForecasts)).map((row) => omit(row, ['features_at']));
+  expect(await values(site)).toEqual(await values(afresh));
+});
+
+it("a new model takes none of the old one's rows", async () => {
+  const site = earlier.copy();
+  await spoil(site);
+  await site.run('promote', '--model-run-id', second, '--force');
+  expect(await lastCurveAfresh(site)).toEqual(await lastCurve(site));
+});
+
+it('a dry run and a model in staging leave them as they are', async () => {
+  const site = earlier.copy();
+  const before = await site.rows(rawForecasts);
+  await site.run('predict', '--dry-run');
+  await site.run('promote', '--model-run-id', second, '--status', 'staging', '--force');
+  await site.run('predict', '--model-status', 'staging');
+  expect(await site.rows(rawForecasts)).toEqual(before);
+});
