@@ -35,6 +35,17 @@ export function monthSlices(loads: readonly Load[], mostCells: number): Slice[] 
   return [...slices, current];
 }
 
+/** A slice in two, if the time lies within it. */
+export function partedAt(slice: Slice, time: Date | undefined): Slice[] {
+  const isWithin = time && !(slice.from && time <= slice.from) && !(slice.before && time >= slice.before);
+  return isWithin
+    ? [
+        { ...slice, before: time },
+        { ...slice, from: time },
+      ]
+    : [slice];
+}
+
 /** From the files' metadata alone. */
 export function fileLoads(table: Table, files: readonly LiveFile[], column: string, cellsARow: number): Load[] {
   return files.map((file) => ({

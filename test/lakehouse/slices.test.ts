@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { DuckDbEngine } from '../../lakehouse/engines/duckdb/engine.ts';
 import { monthSlices } from '../../lakehouse/slices.ts';
 import { defineTable } from '../../lakehouse/table-definition.ts';
+import { writeTable } from '../../lakehouse/write.ts';
 import { writeRows } from '../../lakehouse/write-rows.ts';
 import { Site } from '../support/site.ts';
 
@@ -49,6 +50,28 @@ describe.each([
     expect(await site.rows(table)).toEqual(rows(41, 150, 0.5));
     expect((await site.warehouse.load(table)).metadata.snapshots).toHaveLength(2);
   });
+});
+
+it("a change to a large file's last rows parts them from the older ones, which the next change leaves alone", async () => {
+  const site = new Site();
+  const engine = await openEngine();
+  const write = async (sql) => {
+    const target = { definition: readings, table: await site.warehouse.ensure(readings) };
+    await writeTable(engine, target, `(${sql})`, { mode: 'merge' });
+    return (await (await site.warehouse.load(readings)).files()).sort((a, b) =>
+      Number(b.record_count - a.record_count),
+    );
+  };
+  const rows = (firstDay, value) => `SELECT CAST(place AS STRING) AS place, ${value}e0 AS value,
+    TIMESTAMPTZ '2023-12-31' + to_days(day::INT) AS time FROM range(12000) AS a (place), range(${firstDay}, 31) AS b (day)`;
+  await write(rows(1, 1));
+  const [older, recent] = await write(rows(29, 2));
+  expect([older.record_count, recent.record_count]).toEqual([28n * 12_000n, 2n * 12_000n]);
+  expect((await write(rows(30, 3))).map(({ file_path }) => file_path === older.file_path)).toEqual([true, false]);
+  const stored = await engine.scan(await site.warehouse.load(readings));
+  expect(await engine.query(`SELECT count(*) / 12000 AS days FROM ${stored} GROUP BY value ORDER BY value`)).toEqual(
+    [28, 1, 1].map((days) => ({ days })),
+  );
 });
 
 it('compaction in slices keeps every row', async () => {

@@ -1,13 +1,14 @@
 // How DuckDB changes a table: the files that hold a changed row are replaced, in one commit.
 import { join } from 'node:path';
 import { sumBy } from 'es-toolkit/math/sumBy';
+import type { TimeRange } from '../../../support/time.ts';
 import { overlaps } from '../../filter.ts';
 import { CommitConflict } from '../../iceberg/catalog.ts';
 import { commitFiles, type FileChange } from '../../iceberg/commit-files.ts';
 import { filesToCompact, smallFiles } from '../../iceberg/housekeeping.ts';
 import { writablePartitions } from '../../iceberg/partitions.ts';
 import type { LiveFile, Table } from '../../iceberg/table.ts';
-import { fileLoads, monthSlices, rowLoads, sliceSql } from '../../slices.ts';
+import { fileLoads, monthSlices, partedAt, rowLoads, sliceSql } from '../../slices.ts';
 import { columnList, sameKey } from '../../sql.ts';
 import { CHANGE, type ChangeSet, type Engine } from '../engine.ts';
 import { type DataFiles, SOURCE_FILE } from './data-files.ts';
@@ -16,6 +17,8 @@ import { partitionKey, partitionKeySql, writeParquet } from './write-parquet.ts'
 
 // Hourly inserts each add a small file. A write folds them together once their partition has this many.
 const MAX_SMALL_FILES = 8;
+/** Each hour changes the last day's labels. Past this size the older rows get a file of their own, which the next hour leaves alone. */
+const CELLS_WORTH_PARTING = 1_000_000;
 
 type Writer = Engine & { readonly session: DuckDbSession; readonly dataFiles: DataFiles };
 
@@ -64,13 +67,19 @@ export async function compactFiles(engine: Writer, table: Table): Promise<number
 async function rewriteSlices(
   engine: Writer,
   table: Table,
-  { relation, rows, time }: ChangeSet,
+  { relation, rows, time, within }: ChangeSet,
   removed: readonly LiveFile[],
 ): Promise<{ files: readonly LiveFile[]; condition: string }[]> {
   const width = table.fields.length;
-  if (!time || (rows + rowsIn(removed)) * width <= engine.cellsAtOnce) return [{ files: removed, condition: 'TRUE' }];
-  const loads = [...fileLoads(table, removed, time, width), ...(await rowLoads(engine, relation, time, width))];
-  return monthSlices(loads, engine.cellsAtOnce).map((slice) => ({
+  if (!time) return [{ files: removed, condition: 'TRUE' }];
+  const isLarge = (rows + rowsIn(removed)) * width > engine.cellsAtOnce;
+  const loads = isLarge
+    ? [...fileLoads(table, removed, time, width), ...(await rowLoads(engine, relation, time, width))]
+    : [];
+  const { from: firstChange } = (within[time] ?? {}) as TimeRange;
+  const settledBefore = rowsIn(removed) * width > CELLS_WORTH_PARTING ? firstChange : undefined;
+  const slices = monthSlices(loads, engine.cellsAtOnce).flatMap((slice) => partedAt(slice, settledBefore));
+  return slices.map((slice) => ({
     // Bounds say nothing of rows without a time, which are in the first slice.
     files: removed.filter(
       (file) => !slice.from || overlaps({ from: slice.from, to: slice.before }, table.bounds(file, time)),
