@@ -11,7 +11,7 @@ import type { Observation } from '../../air/alerts/episode.ts';
 import { inOrder, latestEpisode, type Message, type StoredEpisode } from '../../air/alerts/messages.ts';
 import { webhookOf } from '../../air/alerts/webhook.ts';
 import { keyOf } from '../../air/target.ts';
-import { type Check, type Finding, finding, skipped } from './check.ts';
+import { type Check, type Finding, finding, RETRAIN, skipped } from './check.ts';
 import { newest } from './tables.ts';
 
 /** Bad hours come in a few episodes, so fewer say little. */
@@ -39,13 +39,7 @@ export const alertSkill: Check = {
     );
     const [csi, persistence_csi] = [ours, theirs].map((each) => Number(criticalSuccessIndex(each))) as [number, number];
     const observed = `${LONGEST_HORIZON} h alerts foresaw ${percent(Number(hitRate(ours)))} of ${count(badHours, 'bad hour')}, with a critical success index of ${csi.toFixed(2)} against ${persistence_csi.toFixed(2)} for persistence`;
-    return [
-      finding(csi >= persistence_csi - TOLERANCE, observed, 'run "ais train", then "ais promote --latest"', {
-        ...ours,
-        csi,
-        persistence_csi,
-      }),
-    ];
+    return finding(csi >= persistence_csi - TOLERANCE, observed, RETRAIN, { ...ours, csi, persistence_csi });
   },
 };
 

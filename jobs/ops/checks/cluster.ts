@@ -1,5 +1,6 @@
-import { BatchV1Api, CoreV1Api, type V1Job, type V1ObjectMeta } from '@kubernetes/client-node';
+import { BatchV1Api, CoreV1Api, type V1Job, type V1ObjectMeta, type V1Pod } from '@kubernetes/client-node';
 import { maxBy } from 'es-toolkit/array/maxBy';
+import type { Config } from '../../../config/schema.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { describeAge, minutesSince } from '../../../support/time.ts';
 import { predictJob } from '../../air/forecast/prediction/predict.job.ts';
@@ -12,6 +13,18 @@ import { type Check, finding, skipped } from './check.ts';
 const createdAt = ({ metadata }: { metadata?: V1ObjectMeta }): Date => metadata?.creationTimestamp ?? new Date(0);
 const outcomeOf = ({ status }: V1Job): string | undefined =>
   status?.conditions?.find(({ type, status }) => status === 'True' && (type === 'Complete' || type === 'Failed'))?.type;
+
+function listPods({ kubernetes }: Config, labelSelector: string, what: string): Promise<{ items: V1Pod[] }> {
+  return loadKubeConfig()
+    .makeApiClient(CoreV1Api)
+    .listNamespacedPod({ namespace: kubernetes.namespace, labelSelector })
+    .catch((error) => Promise.reject(kubernetesError(`list the ${what}`, error)));
+}
+
+function newestOfEachWorkload(pods: readonly V1Pod[]): V1Pod[] {
+  const workloads = groupBy(pods, ({ metadata }) => metadata?.labels?.[NAME_LABEL]);
+  return [...workloads.values()].flatMap((own) => maxBy(own, (each) => Number(createdAt(each))) ?? []);
+}
 
 export const inferenceCronJob: Check = {
   async ofSite({ config }) {
@@ -29,66 +42,49 @@ export const inferenceCronJob: Check = {
     const last = maxBy(items.filter(outcomeOf), (each) => Number(createdAt(each)));
     const fields = { job_name: last?.metadata?.name ?? name, schedule_time: cronJob?.status?.lastScheduleTime ?? null };
     if (!cronJob || cronJob.spec?.suspend) {
-      return [
-        finding(
-          false,
-          `the CronJob ${name} is ${cronJob ? 'suspended' : 'missing'}`,
-          'apply the manifests and resume it',
-          fields,
-        ),
-      ];
+      const observed = `the CronJob ${name} is ${cronJob ? 'suspended' : 'missing'}`;
+      return finding(false, observed, 'apply the manifests and resume it', fields);
     }
     const idle = minutesSince(fields.schedule_time ?? createdAt(cronJob));
     if (idle > config.checks.prediction_max_minutes) {
-      return [
-        finding(false, `${name} has not started for ${describeAge(idle)}`, 'look for a run of it that hangs', fields),
-      ];
+      return finding(
+        false,
+        `${name} has not started for ${describeAge(idle)}`,
+        'look for a run of it that hangs',
+        fields,
+      );
     }
     if (!last) return skipped(`no run of ${name} has ended yet`);
     const succeeded = outcomeOf(last) === 'Complete';
-    return [
-      finding(
-        succeeded,
-        `${fields.job_name} ${succeeded ? 'succeeded' : 'failed'}`,
-        `see "kubectl logs job/${fields.job_name}"`,
-        fields,
-      ),
-    ];
+    const observed = `${fields.job_name} ${succeeded ? 'succeeded' : 'failed'}`;
+    return finding(succeeded, observed, `see "kubectl logs job/${fields.job_name}"`, fields);
   },
 };
 
 /** A process that is killed for its memory logs nothing. Each workload is judged by its newest pod. */
 export const podMemory: Check = {
   async ofSite({ config }) {
-    const { items } = await loadKubeConfig()
-      .makeApiClient(CoreV1Api)
-      .listNamespacedPod({ namespace: config.kubernetes.namespace, labelSelector: `${PART_OF_LABEL}=ais` })
-      .catch((error) => Promise.reject(kubernetesError('list the pods', error)));
-    const killed = [...groupBy(items, ({ metadata }) => metadata?.labels?.[NAME_LABEL]).values()]
-      .flatMap((pods) => maxBy(pods, (each) => Number(createdAt(each))) ?? [])
+    const { items } = await listPods(config, `${PART_OF_LABEL}=ais`, 'pods');
+    const killed = newestOfEachWorkload(items)
       .filter(wasOomKilled)
       .map(({ metadata }) => metadata?.name);
     const observed = `${killed.join(', ') || 'no pod'} was killed for using more memory than its limit`;
     const remedy = 'raise that under "kubernetes.jobs", "kubernetes.api" or "spark"';
-    return [finding(killed.length === 0, observed, remedy, { pods: killed })];
+    return finding(killed.length === 0, observed, remedy, { pods: killed });
   },
 };
 
 /** Each application is judged by its last driver that has ended. */
 export const sparkDrivers: Check = {
   async ofSite({ config }) {
-    const { items } = await loadKubeConfig()
-      .makeApiClient(CoreV1Api)
-      .listNamespacedPod({ namespace: config.kubernetes.namespace, labelSelector: 'spark-role=driver' })
-      .catch((error) => Promise.reject(kubernetesError('list the driver pods', error)));
+    const { items } = await listPods(config, 'spark-role=driver', 'driver pods');
     const ended = items.filter(({ status }) => status?.phase === 'Succeeded' || status?.phase === 'Failed');
     if (ended.length === 0) return skipped('no Spark driver has ended');
-    return [...groupBy(ended, ({ metadata }) => metadata?.labels?.[NAME_LABEL])].map(([app_name, drivers]) => {
-      const { metadata, status } = maxBy(drivers, (each) => Number(createdAt(each))) ?? {};
+    return newestOfEachWorkload(ended).map(({ metadata, status }) => {
       const container =
         status?.containerStatuses?.find(({ name }) => name === CONTAINER) ?? status?.containerStatuses?.[0];
       const fields = {
-        app_name,
+        app_name: metadata?.labels?.[NAME_LABEL],
         driver_pod: metadata?.name,
         exit_code: container?.state?.terminated?.exitCode ?? null,
       };

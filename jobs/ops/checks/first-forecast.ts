@@ -9,7 +9,7 @@ export const firstForecast: Check = {
   async ofLocation(context, location) {
     const { config, warehouse } = context;
     const without = await locationsWithoutForecast({ ...context, config: { ...config, locations: [location] } });
-    if (without.length === 0) return [{ status: 'success', message: 'there is a forecast' }];
+    if (without.length === 0) return { status: 'success', message: 'there is a forecast' };
     const record = await currentStep(await warehouse.load(predictions), location.id);
     if (!record) return skipped('no scheduled step has started');
     const { step, status, started_ms, error } = record;
@@ -19,8 +19,9 @@ export const firstForecast: Check = {
       success: ['is done', 'wait for the next'],
       failed: ['failed', error],
     }[status];
-    return [
-      finding(false, `the first forecast is at ${place}, which ${state}`, remedy ?? '', { step, step_status: status }),
-    ];
+    return finding(false, `the first forecast is at ${place}, which ${state}`, remedy ?? '', {
+      step,
+      step_status: status,
+    });
   },
 };

@@ -9,10 +9,9 @@ import { withFeatures } from '../../air/features/feature-set.ts';
 import { encodeInputs, inputNames } from '../../air/forecast/inputs/dataset.ts';
 import { loadModelSet, pinnedFeatureVersion } from '../../air/forecast/model/stored.ts';
 import { keyOf } from '../../air/target.ts';
-import { type Check, finding, skipped } from './check.ts';
+import { type Check, finding, RETRAIN, skipped } from './check.ts';
 import { newest } from './tables.ts';
 
-const RETRAIN = 'run "ais train", then "ais promote --latest"';
 /** Errors are correlated over days, so fewer hours say little. */
 const MIN_SCORED_HOURS = 7 * 24;
 const DRIFT_HOURS = 7 * 24;
@@ -52,13 +51,11 @@ export const schemaHashes: Check = {
     });
     const same = row?.schema_hash === expected_hash;
     const observed = `the latest features ${same ? 'have' : 'do not have'} the production models' schema hash`;
-    return [
-      finding(same, observed, `run "ais build", or ${RETRAIN}`, {
-        expected_hash,
-        actual_hash: row?.schema_hash ?? null,
-        feature_version,
-      }),
-    ];
+    return finding(same, observed, `run "ais build", or ${RETRAIN}`, {
+      expected_hash,
+      actual_hash: row?.schema_hash ?? null,
+      feature_version,
+    });
   },
 };
 
@@ -66,19 +63,14 @@ export const forecastSkill: Check = {
   async ofTarget(context, target) {
     const { skill_days: days, min_skill: threshold } = context.config.checks;
     const rows = await newest(context, forecastScores, keyOf(target), 24 * days);
-    return HORIZONS.flatMap((horizon) => {
+    return HORIZONS.map((horizon) => {
       const scored = rows.filter((row) => row.horizon_hour === horizon && row.persistence !== null);
       if (scored.length < MIN_SCORED_HOURS)
         return skipped(`${horizon} h: ${scored.length} of ${MIN_SCORED_HOURS} forecasts are scored so far`);
       const actual = Float64Array.from(scored, (row) => row.actual);
-      const mae = errorsOf(
-        scored.map((row) => row.pm25),
-        actual,
-      ).mae;
-      const baseline = errorsOf(
-        scored.map((row) => row.persistence ?? 0),
-        actual,
-      ).mae;
+      const maeOf = (forecasts: number[]): number => errorsOf(forecasts, actual).mae;
+      const mae = maeOf(scored.map((row) => row.pm25));
+      const baseline = maeOf(scored.map((row) => row.persistence ?? 0));
       const covered = scored.filter(
         (row) => row.actual >= (row.pm25_lower ?? row.pm25) && row.actual <= (row.pm25_upper ?? row.pm25),
       );
@@ -127,6 +119,6 @@ export const featureDrift: Check = {
     });
     return drifted.length > 0
       ? drifted
-      : [finding(true, `${watched.length} features are within what training saw`, '', { threshold })];
+      : finding(true, `${watched.length} features are within what training saw`, '', { threshold });
   },
 };

@@ -6,8 +6,7 @@ import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import type { Finding } from './check.ts';
 import type { checkFlags } from './flags.ts';
-import type { CheckName } from './list.ts';
-import { CHECK_NAMES, CHECKS } from './list.ts';
+import { CHECK_NAMES, CHECKS, type CheckName } from './list.ts';
 
 /** A check that cannot run has failed, and the others still run. */
 export async function runChecks(context: Context, flags: FlagValues<typeof checkFlags>): Promise<void> {
@@ -24,7 +23,7 @@ export async function runChecks(context: Context, flags: FlagValues<typeof check
               'ofTarget' in check ? check.ofTarget(context, cityPm25(location)) : check.ofLocation(context, location),
           }));
     for (const { id, run } of runs) {
-      for (const { status, message, fields } of await run().catch(asFinding)) {
+      for (const { status, message, fields } of [await run().catch(asFinding)].flat()) {
         context.log.record(status === 'failed' ? 'error' : 'info', 'check', message, {
           check: name,
           location_id: id,
@@ -40,7 +39,7 @@ export async function runChecks(context: Context, flags: FlagValues<typeof check
   if (failed.size > 0) throw new AisError(`These checks failed: ${[...failed].join(', ')}; each has its remedy above.`);
 }
 
-function asFinding(error: unknown): Finding[] {
-  if (error instanceof AisError && error.exitCode === 1) return [{ status: 'failed', message: error.message }];
+function asFinding(error: unknown): Finding {
+  if (error instanceof AisError && error.exitCode === 1) return { status: 'failed', message: error.message };
   throw error;
 }

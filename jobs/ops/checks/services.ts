@@ -25,18 +25,14 @@ export const apiReadiness: Check = {
     const reply = await request(service, url).catch(messageOf);
     const common = { url, latency_ms: Math.round(performance.now() - started) };
     if (typeof reply === 'string')
-      return [
-        { status: 'failed', message: reply, fields: { ...common, status_code: null, error_code: 'unreachable' } },
-      ];
+      return { status: 'failed', message: reply, fields: { ...common, status_code: null, error_code: 'unreachable' } };
     const error_code = jsonOf<{ error?: string }>(reply)?.error ?? null;
     const observed = `${url} answers ${reply.status}${error_code ? ` (${error_code})` : ''}`;
-    return [
-      finding(reply.status === 200, observed, "see the API's log", {
-        ...common,
-        status_code: reply.status,
-        error_code,
-      }),
-    ];
+    return finding(reply.status === 200, observed, "see the API's log", {
+      ...common,
+      status_code: reply.status,
+      error_code,
+    });
   },
 };
 

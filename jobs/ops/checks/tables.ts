@@ -57,7 +57,7 @@ export const servingFreshness: Check = {
       narrowed(servingFeatures, ['base_hour', 'created_at']),
       featuresOf(context, location),
     );
-    return [freshness('base hour with features', row, context.config.checks.feature_max_minutes, BUILD)];
+    return freshness('base hour with features', row, context.config.checks.feature_max_minutes, BUILD);
   },
 };
 
@@ -65,9 +65,12 @@ export const predictionFreshness: Check = {
   async ofLocation(context, { id }) {
     const times = narrowed(predictions, ['base_hour', 'created_at', 'model_status']);
     const [row] = await newest(context, times, { location_id: id, model_status: 'production' });
-    return [
-      freshness('forecast', row, context.config.checks.prediction_max_minutes, 'run "ais predict" on fresh features'),
-    ];
+    return freshness(
+      'forecast',
+      row,
+      context.config.checks.prediction_max_minutes,
+      'run "ais predict" on fresh features',
+    );
   },
 };
 
@@ -105,11 +108,9 @@ export const duplicatePredictions: Check = {
       (rows) => `SELECT count(*) - count(DISTINCT (${columnList(predictions.key)})) AS extra FROM ${rows}`,
     );
     const remedy = 'find the writer that appends to the table, and delete the copies with Spark';
-    return [
-      finding(extra === 0, `${count(extra, 'row')} with a repeated key`, remedy, {
-        duplicate_count: extra,
-        key: predictions.key,
-      }),
-    ];
+    return finding(extra === 0, `${count(extra, 'row')} with a repeated key`, remedy, {
+      duplicate_count: extra,
+      key: predictions.key,
+    });
   },
 };
