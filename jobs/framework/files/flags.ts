@@ -1,6 +1,5 @@
 import { dryRun, everyLocation, rangeFlags } from '../contract/common-flags.ts';
-import type { FlagValues } from '../contract/flag.ts';
-import { toggle } from '../contract/flag.ts';
+import { type FlagValues, toggle } from '../contract/flag.ts';
 
 /** Flags of the jobs that read files. They run in this process whatever the engine. */
 export const fileJobFlags = {

@@ -1,7 +1,13 @@
 import { posix } from 'node:path';
 import { sumBy } from 'es-toolkit/math/sumBy';
+import { mapValues } from 'es-toolkit/object/mapValues';
+import { omit } from 'es-toolkit/object/omit';
 import { currentLocation } from '../../../config/plain.ts';
-import type { WriteOptions } from '../../../lakehouse/write.ts';
+import { withStaged } from '../../../lakehouse/engines/engine.ts';
+import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
+import { cast, identifier, selectList } from '../../../lakehouse/sql.ts';
+import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
+import { type WriteOptions, writeTable } from '../../../lakehouse/write.ts';
 import { writeRows } from '../../../lakehouse/write-rows.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { count } from '../../../support/text.ts';
@@ -11,11 +17,10 @@ import { BronzeBatch } from '../bronze/bronze-batch.ts';
 import { chosenRange, locationsOrAll } from '../contract/common-flags.ts';
 import type { Context } from '../contract/context.ts';
 import { BadFile, MissingRawFile } from './bad-file.ts';
-import { type FileJobDeclaration, type FileRow, type FileTask, POINTS } from './declaration.ts';
+import { type FileJobDeclaration, type FileRow, type FileTask, POINTS, type Points } from './declaration.ts';
 import type { FileJobFlags } from './flags.ts';
 import { withScratch } from './raw-store.ts';
 import { runBatches } from './run-batches.ts';
-import { writeSeries } from './write-series.ts';
 
 const ROWS_A_COMMIT = 200_000;
 
@@ -108,6 +113,32 @@ async function commit({ batch, done }: Uncommitted, job: FileJobDeclaration, con
     processed_at: new Date(),
   }));
   await writeRows({ warehouse: context.warehouse, engine: await context.embedded() }, processedFiles, entries);
+}
+
+/** Writes a row for each point of each series. */
+async function writeSeries(
+  { warehouse, embedded }: Context,
+  definition: TableDefinition,
+  points: Points,
+  series: readonly FileRow[],
+  options: WriteOptions,
+): Promise<void> {
+  const engine = await embedded();
+  const shared = { ...omit(definition.columns, Object.keys(points.columns)), _series: 'int' } as const;
+  const numbered = series.map((row, _series) => ({ ...row, _series }));
+  const values = mapValues(definition.columns, (type, name) => cast(points.columns[name] ?? identifier(name), type));
+  const numbers = series.map((row) => row[POINTS] ?? new Float64Array());
+  const write = (heads: string): Promise<void> =>
+    withStaged(engine.stageSeries(points.numbers, numbers), (tails) =>
+      retryOnConflict(async () => {
+        const rows = `(SELECT ${selectList(values)} FROM ${tails} AS points JOIN ${heads} USING (_series))`;
+        await writeTable(engine, { definition, table: await warehouse.ensure(definition) }, rows, options);
+      }),
+    );
+  const rowCount = sumBy(numbers, ({ length }) => length) / points.numbers.length;
+  await engine.sizedFor({ cells: rowCount * Object.keys(values).length }, () =>
+    engine.stageRows(shared, numbered, write),
+  );
 }
 
 /** Those that the ledger lacks; with dates or a full refresh, all that are asked for. */
