@@ -1,5 +1,4 @@
-import type { Location } from '../../../config/location.ts';
-import { contains } from '../../../config/location.ts';
+import { contains, type Location } from '../../../config/location.ts';
 import { isoSeconds, untilNow } from '../../../support/time.ts';
 import { ROW_RULES } from '../../../tables/row-rules.ts';
 import type { BronzeRow } from './bronze-batch.ts';

@@ -59,7 +59,8 @@ export function findMoves(context: Context, locations: readonly Location[], dryR
     const moves: Move[] = [];
     const toRecord = new Map<string, Place>();
     const unrecorded = locations.filter(({ id }) => !recordedPlace(table, id));
-    const built = await farPlacesOfLastBuild(context, unrecorded);
+    // For a warehouse from before places were recorded.
+    const built = await placesIn(context, dimLocations, unrecorded, isElsewhere);
     const fetched = await farPlacesInBronze(context, unrecorded);
     for (const location of locations) {
       const { id } = location;
@@ -85,12 +86,7 @@ async function hasHistory(context: Context, location_id: string): Promise<boolea
   return false;
 }
 
-/** For a warehouse from before places were recorded. */
-function farPlacesOfLastBuild(context: Context, locations: readonly Location[]): Promise<Places> {
-  return placesIn(context, dimLocations, locations, isElsewhere);
-}
-
-/** For one that was never built, or was built again after the move. */
+/** For a warehouse that was never built, or was built again after the move. */
 async function farPlacesInBronze(context: Context, locations: readonly Location[]): Promise<Places> {
   const isForeignStation = (station: Place, location: Location): boolean =>
     distanceKm(station, location) > FARTHEST_STATION_KM && !contains(location, station.latitude, station.longitude);

@@ -7,8 +7,7 @@ import { AisError } from '../../../support/errors.ts';
 import type { LogFields } from '../../../support/log.ts';
 import type { Context } from '../contract/context.ts';
 import { logRunSummary } from '../contract/run-summary.ts';
-import type { Audit, ModelOf, RegistryEntry } from './registry.ts';
-import { RegistryState } from './registry.ts';
+import { type Audit, type ModelOf, type RegistryEntry, RegistryState } from './registry.ts';
 
 /** The rows of a registry table that one decision is about. */
 export interface Registry<E extends RegistryEntry> {

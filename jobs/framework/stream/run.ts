@@ -121,7 +121,7 @@ async function commitBatch(
   next: Offsets,
   hasBacklog: boolean,
 ): Promise<number> {
-  const started = performance.now();
+  const startedAt = performance.now();
   const engine = await context.engine();
   const table = await context.warehouse.ensure(job.output);
   const { offsets, generation } = cursorOf(table, topic);
@@ -132,33 +132,18 @@ async function commitBatch(
     offsets: { ...offsets, ...mapValues(next, (offset, partition) => Math.max(offset, offsets[partition] ?? 0)) },
   };
   const properties = { [propertyOf(topic)]: JSON.stringify(cursor) };
-  return withDecoded(
-    context,
-    engine,
-    { topic: topic.name, messages, decoding: await handler.decoding() },
-    async ({ events, ...counts }) => {
-      const fields = await handler.write({
-        context,
-        engine,
-        events,
-        table,
-        properties,
-        startedAt: started,
-        hasBacklog,
-      });
-      const { input_count: read, dead_letter_count: dead } = counts;
-      context.log[dead > 0 ? 'warn' : 'info'](
-        'batch',
-        `${job.name}: a batch of ${count(read, 'message')}${dead > 0 ? `, ${dead} of them bad; see ingest.dead_letters` : ''}`,
-        {
-          topic: topic.name,
-          ...counts,
-          ...fields,
-          offsets: cursor.offsets,
-          duration_ms: Math.round(performance.now() - started),
-        },
-      );
-      return read;
-    },
-  );
+  const decoding = await handler.decoding();
+  return withDecoded(context, engine, { topic: topic.name, messages, decoding }, async ({ events, ...counts }) => {
+    const fields = await handler.write({ context, engine, events, table, properties, startedAt, hasBacklog });
+    const { input_count: read, dead_letter_count: dead } = counts;
+    const bad = dead > 0 ? `, ${dead} of them bad; see ingest.dead_letters` : '';
+    context.log[dead > 0 ? 'warn' : 'info']('batch', `${job.name}: a batch of ${count(read, 'message')}${bad}`, {
+      topic: topic.name,
+      ...counts,
+      ...fields,
+      offsets: cursor.offsets,
+      duration_ms: Math.round(performance.now() - startedAt),
+    });
+    return read;
+  });
 }

@@ -1,6 +1,5 @@
 import { dryRun, location } from '../../contract/common-flags.ts';
-import type { FlagValues } from '../../contract/flag.ts';
-import { choice, date, positive, text, toggle, withDefault } from '../../contract/flag.ts';
+import { choice, date, type FlagValues, positive, text, toggle, withDefault } from '../../contract/flag.ts';
 
 export const sourceFlags = {
   mode: withDefault(

@@ -1,7 +1,6 @@
 // Which days a run has to fetch for each location.
 
 import type { Location } from '../../../../config/location.ts';
-import type { Filter } from '../../../../lakehouse/filter.ts';
 import { identifier } from '../../../../lakehouse/sql.ts';
 import { UsageError } from '../../../../support/errors.ts';
 import {
@@ -13,7 +12,6 @@ import {
   isoDay,
   latest,
   type Period,
-  startOfDay,
   untilNow,
 } from '../../../../support/time.ts';
 import { chosenRange } from '../../contract/common-flags.ts';
@@ -65,43 +63,35 @@ export async function planDays(
   });
 }
 
-function summarize<T>(
-  source: HourlySource,
-  context: Context,
-  filter: Filter,
-  sql: (rows: string, time: string) => string,
-): Promise<T[]> {
-  const time = identifier(source.table.time ?? '');
-  return queryTable<T>(context, source.table, { source: source.source, ...filter }, (rows) => sql(rows, time));
-}
-
 /** A running site finds them all in the last few days, and so does not read its history. */
 async function lastHours(
-  source: HourlySource,
+  { source, table }: HourlySource,
   context: Context,
   locations: readonly Location[],
 ): Promise<Map<string, Date>> {
+  const time = table.time ?? '';
   const found = new Map<string, Date>();
   for (const times of [{ ...untilNow(), from: addDays(new Date(), -RECENT_DAYS) }, untilNow()]) {
     const location_id = locations.map(({ id }) => id).filter((id) => !found.has(id));
-    const rows = await summarize<{ id: string; hour: Date }>(
-      source,
+    const rows = await queryTable<{ id: string; hour: Date }>(
       context,
-      { location_id, [source.table.time ?? '']: times },
-      (stored, time) => `SELECT location_id AS id, max(${time}) AS hour FROM ${stored} GROUP BY id`,
+      table,
+      { source, location_id, [time]: times },
+      (stored) => `SELECT location_id AS id, max(${identifier(time)}) AS hour FROM ${stored} GROUP BY id`,
     );
     for (const { id, hour } of rows) found.set(id, hour);
   }
   return found;
 }
 
-async function wholeDays(source: HourlySource, context: Context, period: Period): Promise<Set<string>> {
-  const rows = await summarize<{ id: string; day: Date }>(
-    source,
+async function wholeDays({ source, table }: HourlySource, context: Context, period: Period): Promise<Set<string>> {
+  const time = identifier(table.time ?? '');
+  const rows = await queryTable<{ id: string; day: Date }>(
     context,
-    { [source.table.time ?? '']: period },
-    (stored, time) =>
+    table,
+    { source, [table.time ?? '']: period },
+    (stored) =>
       `SELECT location_id AS id, CAST(${time} AS DATE) AS day FROM ${stored} GROUP BY id, day HAVING count(DISTINCT ${time}) = 24`,
   );
-  return new Set(rows.map(({ id, day }) => `${isoDay(startOfDay(day))} ${id}`));
+  return new Set(rows.map(({ id, day }) => `${isoDay(day)} ${id}`));
 }

@@ -33,13 +33,8 @@ export async function runSource(source: HourlySource, outer: Context, flags: Sou
   const context = { ...outer, log: outer.log.with({ run_id: id }) };
   const wanted = await planDays(source, context, flags, await placesToFetch(context, flags));
   const replaces = flags.mode === 'replace-range';
-  const run = {
-    source,
-    context,
-    flags,
-    id,
-    fetch: await source.open(context, { useCache: !replaces && !flags.override, replaces }),
-  };
+  const fetch = await source.open(context, { useCache: !replaces && !flags.override, replaces });
+  const run = { source, context, flags, id, fetch };
   const period = span(wanted.map(({ days }) => ({ from: days[0], to: days.at(-1) })).filter(({ from }) => from)) as
     | Period
     | undefined;

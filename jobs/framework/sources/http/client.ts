@@ -109,7 +109,7 @@ export class HttpClient {
   private async send<T>(path: string, call: Call, read: Reader<T>): Promise<T> {
     const { config, signal } = this.context;
     const { retries, retry_seconds, timeout_seconds: timeoutSeconds } = config.sources;
-    const { credentials = {}, baseUrl } = this.api;
+    const { credentials = {}, baseUrl, domain } = this.api;
     const isForm = call.body instanceof URLSearchParams;
     const request = {
       url: this.urlOf(path, call),
@@ -121,6 +121,7 @@ export class HttpClient {
       },
       body: isForm ? String(call.body) : JSON.stringify(call.body),
       home: new URL(baseUrl),
+      domain,
       timeoutSeconds,
       signal,
     };
@@ -128,14 +129,8 @@ export class HttpClient {
       await this.wait(this.limiter.delay(call.cost ?? 1, Date.now()) / 1000, 'its rate limit is reached');
       this.limiter.spend(call.cost ?? 1, Date.now());
       try {
-        return await exchange(
-          {
-            ...request,
-            domain: this.api.domain,
-            credentials: typeof credentials === 'function' ? await credentials() : credentials,
-          },
-          read,
-        );
+        const current = typeof credentials === 'function' ? await credentials() : credentials;
+        return await exchange({ ...request, credentials: current }, read);
       } catch (error) {
         if (!(error instanceof RequestFailure)) throw error;
         if (!error.isRetryable || attempt === retries) throw this.explain(error, request.url, attempt + 1);
