@@ -6,8 +6,7 @@ import { AisError } from '../../../support/errors.ts';
 import { sha256 } from '../../../support/hash.ts';
 import { RISK_FEATURES, riskFeatures } from '../../../tables/payments-risk.ts';
 import type { Context } from '../../framework/contract/context.ts';
-import type { ModelReference, ModelVersion } from '../../framework/models/artifacts.ts';
-import { loadArtifacts } from '../../framework/models/artifacts.ts';
+import { loadArtifacts, type ModelReference, type ModelVersion } from '../../framework/models/artifacts.ts';
 import { RISK_DEFINITIONS } from './features.job.ts';
 
 export interface RiskModel {

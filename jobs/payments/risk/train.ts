@@ -32,24 +32,14 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
   // A younger payment without a chargeback may still get one.
   const events = await loadEvents(context, { event_time: { to: addDays(new Date(), -delayDays) } }, MAX_EVENTS);
   const test_from = flags.testFrom ?? events.times[Math.floor((1 - TEST_SHARE) * events.times.length)] ?? new Date();
-  const rows = events.times.map((time, row) => ({ time, row }));
-  const trainingRows = rows.filter(({ time }) => addDays(time, delayDays) < test_from);
+  const rowsWhere = (isWanted: (time: Date) => boolean): number[] =>
+    events.times.flatMap((time, row) => (isWanted(time) ? row : []));
+  const isForTraining = (time: Date): boolean => addDays(time, delayDays) < test_from;
+  const testRows = rowsWhere((time) => time >= test_from);
   // A chargeback that was reported after the cut was not known at it.
   const known = events.target.map((label, row) => ((events.knownAt[row] as Date) < test_from ? label : 0));
-  const train = checked(
-    'before',
-    pickExamples(
-      { ...events, target: known },
-      trainingRows.map(({ row }) => row),
-    ),
-  );
-  const test = checked(
-    'from',
-    pickExamples(
-      events,
-      rows.filter(({ time }) => time >= test_from).map(({ row }) => row),
-    ),
-  );
+  const train = checked('before', pickExamples({ ...events, target: known }, rowsWhere(isForTraining)));
+  const test = checked('from', pickExamples(events, testRows));
   const baseline = rankingOf(
     test.inputs[RISK_FEATURES.indexOf('relative_amount')]?.map((value) => value || 0) ?? [],
     test.target,
@@ -75,7 +65,7 @@ export async function trainRisk(context: Context, flags: FlagValues<typeof riskT
     const model = {
       onnx,
       inputs: RISK_FEATURES,
-      trained_until: (trainingRows.at(-1)?.time ?? test_from).toISOString(),
+      trained_until: (events.times.findLast(isForTraining) ?? test_from).toISOString(),
     };
     const importance = Object.fromEntries(model.inputs.map((name, input) => [name, shares[input] ?? 0]));
     const scores = {

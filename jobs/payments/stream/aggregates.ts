@@ -1,7 +1,5 @@
 import type { Keyspace, ServingRow } from '../../../lakehouse/cassandra.ts';
-
 import { retryOnConflict } from '../../../lakehouse/iceberg/catalog.ts';
-
 import { literal } from '../../../lakehouse/sql.ts';
 import { writeTable } from '../../../lakehouse/write.ts';
 import { type Period, widen } from '../../../support/time.ts';
