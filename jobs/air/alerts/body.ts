@@ -49,7 +49,8 @@ export function bodyOf(assessment: Assessment, notice: Notice, episode_id: strin
     Point,
     Point,
   ];
-  const when = (point: Point): string => localTime(timeOf(point), location.timezone);
+  const clock = { timeZone: location.timezone, weekday: 'long', hour: '2-digit', minute: '2-digit' } as const;
+  const when = (point: Point): string => timeOf(point).toLocaleString('en-GB', clock);
   const warning = {
     ...header,
     text: `${what} may reach ${alert_pm25} µg/m³ from ${when(first)}, local time.`,
@@ -68,10 +69,4 @@ export function bodyOf(assessment: Assessment, notice: Notice, episode_id: strin
     missed: `${warning.text} Its peak is ${worst}.`,
   };
   return { ...warning, id: `${header.id}-${earlier + 1}`, text: texts[notice], reason: notice, category };
-}
-
-function localTime(time: Date, timeZone: string): string {
-  return new Intl.DateTimeFormat('en-GB', { timeZone, weekday: 'long', hour: '2-digit', minute: '2-digit' }).format(
-    time,
-  );
 }

@@ -11,8 +11,7 @@ import { chosenRange } from '../../framework/contract/common-flags.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import type { FlagValues } from '../../framework/contract/flag.ts';
 import { logRunSummary } from '../../framework/contract/run-summary.ts';
-import type { Copy } from './copies.ts';
-import { COPIES } from './copies.ts';
+import { COPIES, type Copy } from './copies.ts';
 import type { copyFlags, reconcileFlags } from './flags.ts';
 
 const DAYS_AT_ONCE = 31;
@@ -76,14 +75,8 @@ export function reconcile(context: Context, flags: FlagValues<typeof reconcileFl
   return withKeyspace(context, async (keyspace) => {
     const wrong: string[] = [];
     for (const copy of COPIES) {
-      const found = await compare(
-        context,
-        keyspace,
-        copy,
-        await context.warehouse.load(copy.from),
-        chosenRange(flags) ?? {},
-        flags.repair,
-      );
+      const table = await context.warehouse.load(copy.from);
+      const found = await compare(context, keyspace, copy, table, chosenRange(flags) ?? {}, flags.repair);
       const fails = found.missing_count + found.different_count + found.extra_count > 0 && !flags.repair;
       if (fails) wrong.push(copy.to.name);
       logRunSummary(context.log, {

@@ -1,5 +1,4 @@
-import type { Job } from '../../framework/contract/job.ts';
-import { defineCommand, flagValues } from '../../framework/contract/job.ts';
+import { defineCommand, flagValues, type Job } from '../../framework/contract/job.ts';
 import { jobs } from '../../list.ts';
 import { submitFlags } from '../../spark/flags.ts';
 import { parseCommandLine } from '../parse.ts';

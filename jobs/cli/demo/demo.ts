@@ -15,28 +15,16 @@ export async function demo(outer: Context, { noServe, pipeline }: FlagValues<typ
   const configFile = join(folder, 'ais.yaml');
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true });
-  await writeFile(
-    configFile,
-    stringify({
-      locations: [{ ...currentLocation(outer.config), target: 'measured' as const }],
-      ...chosen.config,
-    } satisfies ConfigInput),
-  );
+  const locations = [{ ...currentLocation(outer.config), target: 'measured' as const }];
+  await writeFile(configFile, stringify({ locations, ...chosen.config } satisfies ConfigInput));
 
   // Nothing of the user's storage settings reaches the demo, so it cannot touch their tables.
   const { api, model } = outer.config;
-  const config = loadConfig({ file: configFile, env: {} });
-  await withContext(
-    {
-      ...outer,
-      env: {},
-      configWithoutFlags: undefined,
-      config: { ...config, api, model: { ...config.model, threads: model.threads } },
-    },
-    async (context) => {
-      await untilStopped(context.signal, chosen.run(context, folder));
-      context.log.info('demo', `Explore its tables with: npx ais --config ${configFile} query "SHOW ALL TABLES"`);
-      if (!noServe) await chosen.serve(context);
-    },
-  );
+  const own = loadConfig({ file: configFile, env: {} });
+  const config = { ...own, api, model: { ...own.model, threads: model.threads } };
+  await withContext({ ...outer, env: {}, configWithoutFlags: undefined, config }, async (context) => {
+    await untilStopped(context.signal, chosen.run(context, folder));
+    context.log.info('demo', `Explore its tables with: npx ais --config ${configFile} query "SHOW ALL TABLES"`);
+    if (!noServe) await chosen.serve(context);
+  });
 }

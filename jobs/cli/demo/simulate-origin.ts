@@ -4,7 +4,16 @@ import { resolve } from 'node:path';
 import type { S5pProduct } from '../../../config/constants.ts';
 import type { Location } from '../../../config/location.ts';
 import { withinHalfTurn } from '../../../support/longitude.ts';
-import { addHours, DAY_MS, HOUR_MS, isoDay, isoSeconds, type Period } from '../../../support/time.ts';
+import {
+  addDays,
+  addHours,
+  DAY_MS,
+  HOUR_MS,
+  isoDay,
+  isoSeconds,
+  type Period,
+  startOfDay,
+} from '../../../support/time.ts';
 import { PRODUCTS } from '../../air/sources/sentinel5p/read.ts';
 import type { Axis } from '../../air/trajectory/arl/grid.ts';
 import { type ArlTime, writeArl } from '../../air/trajectory/arl/write.ts';
@@ -123,7 +132,7 @@ export async function simulateSwath(
 
 /** The files of the days up to `to`, in a folder. */
 export async function simulateOrigin(folder: string, location: Location, to: Date, days: number): Promise<string[]> {
-  const from = new Date((Math.floor(Number(to) / DAY_MS) - days) * DAY_MS);
+  const from = addDays(startOfDay(to), -days);
   const paths = [resolve(folder, `simulated-winds-${location.id}.arl`)];
   simulateWinds(
     paths[0] as string,
@@ -131,7 +140,7 @@ export async function simulateOrigin(folder: string, location: Location, to: Dat
     axisAround(location.longitude, 20, 1),
     { from, to },
   );
-  for (let day = from; addHours(day, 24) < to; day = addHours(day, 24)) {
+  for (let day = from; addDays(day, 1) < to; day = addDays(day, 1)) {
     for (const product of ['NO2', 'AER_AI'] as const) {
       paths.push(resolve(folder, `simulated-${product}-${location.id}-${isoDay(day)}.nc`));
       await simulateSwath(paths.at(-1) as string, location, product, day);

@@ -3,7 +3,6 @@ import { checkHasKey } from '../../../lakehouse/iceberg/definition.ts';
 import { UsageError } from '../../../support/errors.ts';
 import { count, textTable } from '../../../support/text.ts';
 import { allTables } from '../../../tables/list.ts';
-
 import { tablesFlag } from '../../framework/contract/common-flags.ts';
 import { toggle } from '../../framework/contract/flag.ts';
 import { defineJob, runCommand } from '../../framework/contract/job.ts';
@@ -27,8 +26,9 @@ export const resetJob = defineJob({
   runtime: 'ml',
   async run(context, flags) {
     const { warehouse, config, log, print } = context;
+    const chosen = flags.table ?? DERIVED_TABLES;
     const loaded = await Promise.all(
-      (flags.table ?? DERIVED_TABLES).map(async (definition) => {
+      chosen.map(async (definition) => {
         const table = await warehouse.load(definition);
         if (table) checkHasKey(table.metadata, definition);
         return table;
@@ -57,10 +57,6 @@ export const resetJob = defineJob({
     logRunSummary(log, { event: 'reset', message, fields: { tables: tables.map(({ name }) => name) } });
     if (!flags.expireSnapshots) return;
     const maintenance = { ...config.maintenance, snapshot_days: 0 };
-    await runCommand(
-      maintenanceJob,
-      { ...context, config: { ...config, maintenance } },
-      { table: flags.table ?? DERIVED_TABLES },
-    );
+    await runCommand(maintenanceJob, { ...context, config: { ...config, maintenance } }, { table: chosen });
   },
 });
