@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readEra5 } from '../../jobs/air/sources/era5/read.ts';
 import { pixelsOfCity } from '../../jobs/air/sources/maiac/read.ts';
-import { withParts } from '../../jobs/air/sources/netcdf/with-parts.ts';
+import { withParts } from '../../jobs/air/sources/netcdf/open.ts';
 import { PRODUCTS, readSwath } from '../../jobs/air/sources/sentinel5p/read.ts';
 import { swingingFlow } from '../../jobs/cli/demo/simulate-origin.ts';
 import { arlFiles, era5Surface } from '../../tables/origin.ts';

@@ -21,8 +21,7 @@ import { nearestCell, readEra5 } from './era5/read.ts';
 import { checkConvertible } from './era5/to-arl.ts';
 import { isHdf4, readMaiac } from './maiac/read.ts';
 import type { NetCdf } from './netcdf/netcdf.ts';
-import { isClassic, isHdf5 } from './netcdf/open.ts';
-import { withParts } from './netcdf/with-parts.ts';
+import { isClassic, isHdf5, withParts } from './netcdf/open.ts';
 import { isSwath, readSwath } from './sentinel5p/read.ts';
 
 interface Recognised {

@@ -22,8 +22,7 @@ import { tryEnsembles } from './ensembles.ts';
 import type { runFlags } from './flags.ts';
 import { runHysplit } from './hysplit.ts';
 import { MAX_GAP_MS } from './model/meteorology.ts';
-import { type Batch, pendingBatches } from './pending.ts';
-import { hoursOf, startsAt } from './plan.ts';
+import { type Batch, hoursOf, pendingBatches, startsAt } from './plan.ts';
 
 const OWN_MODEL = 'ais-kinematic-1';
 

@@ -8,7 +8,7 @@ import type { FileTask } from '../../../framework/files/declaration.ts';
 import { checksumOf, rawUri, verifiedCopy } from '../../../framework/files/raw-store.ts';
 import { taskOf } from '../../../framework/files/tasks.ts';
 import { describeArl } from '../../trajectory/arl/describe.ts';
-import { withParts } from '../netcdf/with-parts.ts';
+import { withParts } from '../netcdf/open.ts';
 import { type Era5, readEra5 } from './read.ts';
 import { surfaceHours, withWind } from './surface.ts';
 import { era5ToArl } from './to-arl.ts';

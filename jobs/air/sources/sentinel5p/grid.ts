@@ -6,7 +6,7 @@ import type { Context } from '../../../framework/contract/context.ts';
 import type { FileTask } from '../../../framework/files/declaration.ts';
 import { taskOf } from '../../../framework/files/tasks.ts';
 import type { NetCdf } from '../netcdf/netcdf.ts';
-import { withParts } from '../netcdf/with-parts.ts';
+import { withParts } from '../netcdf/open.ts';
 import { readSwath } from './read.ts';
 
 export async function gridTasks(context: Context): Promise<FileTask[]> {

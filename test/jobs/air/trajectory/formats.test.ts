@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readEra5 } from '../../../../jobs/air/sources/era5/read.ts';
 import { era5ToArl } from '../../../../jobs/air/sources/era5/to-arl.ts';
-import { withParts } from '../../../../jobs/air/sources/netcdf/with-parts.ts';
+import { withParts } from '../../../../jobs/air/sources/netcdf/open.ts';
 import { gridOf } from '../../../../jobs/air/trajectory/arl/grid.ts';
 import { Field, pack } from '../../../../jobs/air/trajectory/arl/packing.ts';
 import { ArlFile } from '../../../../jobs/air/trajectory/arl/read.ts';
