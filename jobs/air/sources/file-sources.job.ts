@@ -2,8 +2,7 @@ import { arlFiles, era5Files } from '../../../tables/origin.ts';
 import { maiacSummaries, s5pSummaries } from '../../../tables/satellite.ts';
 import { choice } from '../../framework/contract/flag.ts';
 import { fileJobFlags } from '../../framework/files/flags.ts';
-import type { SourceJob } from '../../framework/sources/define.ts';
-import { defineFileSource } from '../../framework/sources/define.ts';
+import { defineFileSource, type SourceJob } from '../../framework/sources/define.ts';
 import type { FileSource } from '../../framework/sources/files/declaration.ts';
 
 const gridded: Pick<FileSource, 'flags' | 'store'> = {

@@ -10,8 +10,7 @@ import { maiacSummaries, s5pSummaries } from '../../../tables/satellite.ts';
 import type { BronzeRow, Values } from '../../framework/bronze/bronze-batch.ts';
 import type { Context } from '../../framework/contract/context.ts';
 import { BadFile } from '../../framework/files/bad-file.ts';
-import type { IncomingFile } from '../../framework/files/raw-store.ts';
-import { checksumOf, rawUri } from '../../framework/files/raw-store.ts';
+import { checksumOf, type IncomingFile, rawUri } from '../../framework/files/raw-store.ts';
 import { firstBytes, isZip } from '../../framework/files/unzip.ts';
 import { describeArl } from '../trajectory/arl/describe.ts';
 import { isArl } from '../trajectory/arl/read.ts';
@@ -35,56 +34,28 @@ interface Recognised {
   readonly warning?: string | undefined;
 }
 
-type Recogniser = (incoming: IncomingFile) => Promise<Recognised>;
-
-const KINDS: readonly [(start: Buffer) => boolean, Recogniser][] = [
-  [
-    (start) => isClassic(start) || isHdf5(start) || isZip(start),
-    (incoming) => withParts(incoming.path, (parts) => recogniseNetCdf(parts, incoming)),
-  ],
-  [
-    isHdf4,
-    async ({ path, name, location }) => {
-      const row = await readMaiac(path, name, location);
-      return {
-        title: 'MAIAC',
-        folder: 'maiac',
-        table: maiacSummaries,
-        kind: 'measured',
-        coversLocation: !!row.pixel_count,
-        rows: [row],
-      };
-    },
-  ],
-  [
-    isArl,
-    async ({ path, location }) => {
-      const { covers, ...row } = describeArl(path, location);
-      return {
-        title: 'ARL',
-        folder: 'arl',
-        table: arlFiles,
-        kind: 'model_output',
-        coversLocation: covers,
-        rows: [row],
-      };
-    },
-  ],
-  [
-    isTdump,
-    async (incoming) => ({
-      title: 'tdump',
-      folder: 'tdump',
-      table: trajectoryRuns,
-      kind: 'model_output',
-      ...(await importedRuns(incoming)),
-    }),
-  ],
-  [
-    (start) => start.toString('latin1', 0, 4) === 'GRIB',
-    () => Promise.reject(new BadFile('it is GRIB; download it as NetCDF')),
-  ],
-];
+/** By the file's first bytes, whatever its name. */
+async function recognise(incoming: IncomingFile): Promise<Recognised | undefined> {
+  const { path, name, location } = incoming;
+  const start = await firstBytes(path, 200).catch(() => Buffer.alloc(0));
+  if (isClassic(start) || isHdf5(start) || isZip(start))
+    return withParts(path, (parts) => recogniseNetCdf(parts, incoming));
+  if (isHdf4(start)) {
+    const row = await readMaiac(path, name, location);
+    const coversLocation = !!row.pixel_count;
+    return { title: 'MAIAC', folder: 'maiac', table: maiacSummaries, kind: 'measured', coversLocation, rows: [row] };
+  }
+  if (isArl(start)) {
+    const { covers, ...row } = describeArl(path, location);
+    return { title: 'ARL', folder: 'arl', table: arlFiles, kind: 'model_output', coversLocation: covers, rows: [row] };
+  }
+  if (isTdump(start)) {
+    const runs = await importedRuns(incoming);
+    return { title: 'tdump', folder: 'tdump', table: trajectoryRuns, kind: 'model_output', ...runs };
+  }
+  if (start.toString('latin1', 0, 4) === 'GRIB') throw new BadFile('it is GRIB; download it as NetCDF');
+  return undefined;
+}
 
 function recogniseNetCdf(parts: readonly NetCdf[], { location, source }: IncomingFile): Recognised {
   if (parts[0] && isSwath(parts[0])) {
@@ -143,8 +114,7 @@ export async function storeRawFile(
   incoming: IncomingFile,
 ): Promise<{ title: string; rows: BronzeRow[] } | undefined> {
   const { path, name, location, source } = incoming;
-  const start = await firstBytes(path, 200).catch(() => Buffer.alloc(0));
-  const found = await KINDS.find(([matches]) => matches(start))?.[1](incoming);
+  const found = await recognise(incoming);
   if (!found) return undefined;
   // A service's file that misses the city is kept all the same, or it would be fetched again every time.
   if (!found.coversLocation && source === 'import')

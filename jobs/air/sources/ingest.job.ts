@@ -8,7 +8,7 @@ import type { Context } from '../../framework/contract/context.ts';
 import { forEachDespiteFailures } from '../../framework/contract/each-location.ts';
 import { type FlagValues, text, toggle } from '../../framework/contract/flag.ts';
 import { defineJob, type Job, runCommand } from '../../framework/contract/job.ts';
-import { secretsOf } from '../../framework/sources/define.ts';
+import { type SourceJob, secretsOf } from '../../framework/sources/define.ts';
 import type { HourlySource } from '../../framework/sources/hourly/declaration.ts';
 import { sourceFlags } from '../../framework/sources/hourly/flags.ts';
 import { whyUnusable } from '../../framework/sources/source.ts';
@@ -18,6 +18,11 @@ import { fileSources } from './file-sources.job.ts';
 import { hourlySources } from './list.ts';
 
 const common = { reads: [], runtime: 'ml' } as const;
+
+function secretsOfAll(sources: readonly SourceJob[]): (config: Config) => ReturnType<typeof secretsOf> {
+  const declarations = sources.map((job) => job.declaration);
+  return (config) => secretsOf(declarations, config);
+}
 
 export const ingestFlags = {
   mode: {
@@ -51,11 +56,7 @@ export const ingestJob = defineJob({
     name: 'pm25-ingest',
     schedule: '0 * * * *',
     ...HOURLY_STEP,
-    secrets: (config) =>
-      secretsOf(
-        hourlySources.map((job) => job.declaration),
-        config,
-      ),
+    secrets: secretsOfAll(hourlySources),
   },
   locationsOf: (config, flags) => ingestedLocations(config, flags),
   awaitTurn: async (context, flags) =>
@@ -91,11 +92,7 @@ export const ingestFilesJob = defineJob({
     name: 'pm25-ingest-files',
     schedule: '30 */6 * * *',
     dag: 'origin',
-    secrets: (config) =>
-      secretsOf(
-        fileSources.map((job) => job.declaration),
-        config,
-      ),
+    secrets: secretsOfAll(fileSources),
   },
   run(context, flags) {
     const usable = fileSources.filter(({ declaration }) => !whyUnusable(declaration, context));

@@ -1,3 +1,4 @@
+import { range } from 'es-toolkit/math/range';
 import { contains, type Location } from '../../../../config/location.ts';
 import { addHours } from '../../../../support/time.ts';
 import type { Values } from '../../../framework/bronze/bronze-batch.ts';
@@ -8,7 +9,7 @@ const KELVIN = 273.15;
 /** The mean over the cells in the city's bounds, or the nearest cell's value where the bounds hold none. */
 export function surfaceHours(era5: Era5, location: Location): Values[] {
   const { latitudes, longitudes } = era5;
-  const within = Array.from({ length: latitudes.count * longitudes.count }, (_, cell) => cell).filter((cell) =>
+  const within = range(latitudes.count * longitudes.count).filter((cell) =>
     contains(
       location,
       latitudes.first + Math.floor(cell / longitudes.count) * latitudes.step,

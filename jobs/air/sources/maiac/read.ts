@@ -1,8 +1,10 @@
 // MAIAC (MCD19A2) tiles. They are HDF4, which only GDAL's own tools can read for us.
+
 import { execFile } from 'node:child_process';
 import { readFile, symlink } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { range } from 'es-toolkit/math/range';
 import { boundsOf, contains, type Location } from '../../../../config/location.ts';
 import { AisError, codeOf } from '../../../../support/errors.ts';
 import { addHours, endOfDay, latest } from '../../../../support/time.ts';
@@ -13,6 +15,8 @@ import { withScratch } from '../../../framework/files/raw-store.ts';
 const GRANULE = /\.A(\d{4})(\d{3})\.h(\d\d)v(\d\d)\.\d{3}\.(\d{4})(\d{3})(\d\d)(\d\d)/;
 const PIXELS = 1200;
 const PIXELS_A_DEGREE = PIXELS / 10;
+/** Plain numbers, one overpass after another. */
+const AS_RAW_INT32 = ['-of', 'ENVI', '-co', 'INTERLEAVE=BSQ', '-ot', 'Int32'];
 const SCALE = 0.001;
 const VALID = { least: -100, most: 8000 };
 /** Tiles that were made again for a later collection say nothing about when they were first out. */
@@ -35,7 +39,7 @@ async function gdal(tool: string, args: readonly string[]): Promise<string> {
 /** The pixels of a tile whose centres lie in a city. The grid is sinusoidal, and its tiles are ten degrees high. */
 export function pixelsOfCity(location: Location, h: number, v: number): { row: number; column: number }[] {
   const { south, north } = boundsOf(location);
-  return Array.from({ length: PIXELS }, (_, row) => row).flatMap((row) => {
+  return range(PIXELS).flatMap((row) => {
     const latitude = 90 - 10 * v - (row + 0.5) / PIXELS_A_DEGREE;
     if (latitude < south || latitude > north) return [];
     return Array.from({ length: PIXELS }, (_, column) => ({ row, column })).filter(({ column }) => {
@@ -70,18 +74,7 @@ export function readMaiac(path: string, name: string, location: Location): Promi
       layers.map(async (layer, index) => {
         const target = join(scratch, `${index}.raw`);
         const window = ['-srcwin', 0, top, PIXELS, bottom - top + 1].map(String);
-        await gdal('gdal_translate', [
-          '-q',
-          '-of',
-          'ENVI',
-          '-co',
-          'INTERLEAVE=BSQ',
-          '-ot',
-          'Int32',
-          ...window,
-          layer,
-          target,
-        ]);
+        await gdal('gdal_translate', ['-q', ...AS_RAW_INT32, ...window, layer, target]);
         return new Int32Array(new Uint8Array(await readFile(target)).buffer);
       }),
     )) as [Int32Array, Int32Array, Int32Array];

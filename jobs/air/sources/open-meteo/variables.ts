@@ -103,12 +103,7 @@ function airRow({ name, latitude, longitude }: Location, time: Date, issuedAt: D
     return Object.keys(readings).length > 0 ? [{ table: openMeteoRaw, values }] : [];
   }
   const { pm2_5: pm25 } = readings;
-  return pm25 === undefined
-    ? []
-    : [
-        {
-          table: airForecastsBronze,
-          values: { hour: time, issued_at: issuedAt, station_id: 'centre', pm25, data_kind },
-        },
-      ];
+  if (pm25 === undefined) return [];
+  const values = { hour: time, issued_at: issuedAt, station_id: 'centre', pm25, data_kind };
+  return [{ table: airForecastsBronze, values }];
 }

@@ -1,5 +1,4 @@
-import type { S5pProduct } from '../../../../config/constants.ts';
-import { S5P_PRODUCTS } from '../../../../config/constants.ts';
+import { S5P_PRODUCTS, type S5pProduct } from '../../../../config/constants.ts';
 import { type Bounds, isWithin } from '../../../../config/location.ts';
 import { addHours, latest, type Period } from '../../../../support/time.ts';
 import { BadFile } from '../../../framework/files/bad-file.ts';
