@@ -42,15 +42,9 @@ export async function runHysplit(
         (times[0] ?? 0) <= Math.max(...ends) + MAX_GAP_MS && (times.at(-1) ?? 0) >= Math.min(...ends) - MAX_GAP_MS,
     );
     const outcome = await withScratch(async (folder): Promise<Outcome> => {
-      await Promise.all(needed.map(({ path }, index) => symlink(resolve(path), join(folder, `met${index}`))));
-      await writeFile(
-        join(folder, 'CONTROL'),
-        controlFile(
-          starts,
-          hours,
-          needed.map((_, index) => `met${index}`),
-        ),
-      );
+      const links = new Map(needed.map(({ path }, index) => [`met${index}`, resolve(path)]));
+      await Promise.all([...links].map(([name, path]) => symlink(path, join(folder, name))));
+      await writeFile(join(folder, 'CONTROL'), controlFile(starts, hours, [...links.keys()]));
       await writeFile(
         join(folder, 'ASCDATA.CFG'),
         `-90.0 -180.0\n1.0 1.0\n180 360\n2\n0.2\n'${resolve(dirname(executable), '../bdyfiles')}/'\n`,

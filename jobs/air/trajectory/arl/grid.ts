@@ -22,19 +22,8 @@ export function isOnGrid({ columns, rows, wraps }: Grid, x: number, y: number, m
 
 /** From the twelve numbers of an index record. A cell size of zero marks a grid of latitude and longitude. */
 export function gridOf(numbers: readonly number[], columns: number, rows: number): Grid {
-  const [
-    ,
-    ,
-    latitude = 0,
-    longitude = 0,
-    cellKm = 0,
-    orientation = 0,
-    cone = 0,
-    syncX = 0,
-    syncY = 0,
-    syncLatitude = 0,
-    syncLongitude = 0,
-  ] = numbers;
+  const [latitude = 0, longitude = 0, cellKm = 0, orientation = 0, cone = 0] = numbers.slice(2);
+  const [syncX = 0, syncY = 0, syncLatitude = 0, syncLongitude = 0] = numbers.slice(7);
   if (cellKm === 0) {
     if (!(latitude > 0 && longitude > 0)) throw new BadFile('its grid has no spacing; download it again');
     const metresPerDegree = EARTH_RADIUS_M * RADIANS;

@@ -87,20 +87,10 @@ function recordsOf(
     )
     .join('');
   const last = ({ first, step, count }: Axis): number => first + step * (count - 1);
-  const grid = [
-    last(north),
-    (last(east) + 360) % 360,
-    north.step,
-    east.step,
-    0,
-    0,
-    0,
-    1,
-    1,
-    north.first,
-    (east.first + 360) % 360,
-    0,
-  ];
+  const lastCell = [last(north), (last(east) + 360) % 360];
+  const noProjection = [0, 0, 0];
+  const firstCell = [1, 1, north.first, (east.first + 360) % 360];
+  const grid = [...lastCell, north.step, east.step, ...noProjection, ...firstCell, 0];
   const index = [
     source.padEnd(4) + whole(0, 3) + whole(time.getUTCMinutes(), 2),
     ...grid.map((value) => fixed(value, 7)),
