@@ -1,4 +1,5 @@
 import cassandra, { type Client } from 'cassandra-driver';
+import { chunk } from 'es-toolkit/array/chunk';
 import { mapValues } from 'es-toolkit/object/mapValues';
 import type { Environment } from '../config/load.ts';
 import { addressList } from '../config/plain.ts';
@@ -115,13 +116,8 @@ export class Keyspace {
     names: readonly string[],
     rows: readonly ServingRow[],
   ): Promise<void> {
-    const batches = [
-      ...groupBy(rows, (row) => JSON.stringify(table.partitionKey.map((name) => row[name]))).values(),
-    ].flatMap((group) =>
-      Array.from({ length: Math.ceil(group.length / ROWS_PER_BATCH) }, (_, index) =>
-        group.slice(index * ROWS_PER_BATCH, (index + 1) * ROWS_PER_BATCH),
-      ),
-    );
+    const partitions = groupBy(rows, (row) => JSON.stringify(table.partitionKey.map((name) => row[name])));
+    const batches = [...partitions.values()].flatMap((group) => chunk(group, ROWS_PER_BATCH));
     const send = (batch: readonly ServingRow[]): Promise<unknown> =>
       this.client.batch(
         batch.map((row) => ({ query, params: parametersOf(table, names, row) })),

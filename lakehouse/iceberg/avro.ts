@@ -4,6 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import avro from 'avsc';
+import { memoize } from 'es-toolkit/function/memoize';
 
 const MAGIC = Buffer.from('Obj\x01');
 const SYNC_BYTES = 16;
@@ -33,18 +34,10 @@ const longAsBigint = avro.types.LongType.__with({
 const headerType = avro.Type.forSchema({ type: 'map', values: 'bytes' });
 const countType = avro.Type.forSchema('long');
 const bytesType = avro.Type.forSchema('bytes');
-const compiled = new Map<string, avro.Type>();
 
-function typeOf(schemaJson: string): avro.Type {
-  let type = compiled.get(schemaJson);
-  if (!type) {
-    const typeHook = (schema: unknown): avro.Type | undefined =>
-      schema === 'long' || (schema as { type?: unknown } | null)?.type === 'long' ? longAsBigint : undefined;
-    type = avro.Type.forSchema(JSON.parse(schemaJson), { typeHook });
-    compiled.set(schemaJson, type);
-  }
-  return type;
-}
+const typeHook = (schema: unknown): avro.Type | undefined =>
+  schema === 'long' || (schema as { type?: unknown } | null)?.type === 'long' ? longAsBigint : undefined;
+const typeOf = memoize((schemaJson: string) => avro.Type.forSchema(JSON.parse(schemaJson), { typeHook }));
 
 export function encodeAvro(
   schema: object,

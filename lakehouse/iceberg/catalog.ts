@@ -13,6 +13,11 @@ export interface TableVersion {
   readonly metadata: TableMetadata;
 }
 
+/** A version's own metadata file, and the earlier ones that its log names. */
+export function loggedFiles({ metadata, metadataLocation }: TableVersion): string[] {
+  return [metadataLocation, ...(metadata['metadata-log'] ?? []).map((entry) => entry['metadata-file'])];
+}
+
 export interface NewTable {
   readonly schema: Schema;
   readonly spec: PartitionSpec;

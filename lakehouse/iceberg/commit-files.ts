@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { groupBy, mapConcurrently } from '../../support/collections.ts';
+import { mapConcurrently } from '../../support/collections.ts';
 import type { Filter } from '../filter.ts';
 import { encodeAvro } from './avro.ts';
 import { RemovedWhileInUse } from './catalog.ts';
@@ -97,25 +97,21 @@ async function nextManifests(
 ): Promise<ManifestFile[]> {
   const removedPaths = new Set(removed.map((file) => file.file_path));
   const isRemoved = (entry: ManifestEntry): boolean => removedPaths.has(entry.data_file.file_path);
+  const carry = (entry: ManifestEntry): ManifestEntry =>
+    isRemoved(entry) ? { ...entry, status: DELETED, snapshot_id: snapshotId } : { ...entry, status: EXISTING };
   const current = await table.manifests();
   // Rewriting a moved table's manifests gives them the new paths, so that other engines can read it again.
   const rewriteAll = table.moved || current.length >= MAX_MANIFESTS;
   const kept: ManifestFile[] = [];
-  const carried: { specId: number; entry: ManifestEntry }[] = [];
+  const carriedBySpec = new Map<number, ManifestEntry[]>();
   for (const manifest of current) {
     const entries = await table.liveEntries(manifest);
     if (!rewriteAll && !entries.some(isRemoved)) {
       kept.push(manifest);
       continue;
     }
-    for (const entry of entries) {
-      carried.push({
-        specId: manifest.partition_spec_id,
-        entry: isRemoved(entry)
-          ? { ...entry, status: DELETED, snapshot_id: snapshotId }
-          : { ...entry, status: EXISTING },
-      });
-    }
+    const specId = manifest.partition_spec_id;
+    carriedBySpec.set(specId, [...(carriedBySpec.get(specId) ?? []), ...entries.map(carry)]);
   }
 
   // New files get a manifest of their own: the next commit is likely to replace them and to leave the rest alone.
@@ -130,10 +126,7 @@ async function nextManifests(
   );
   const toWrite = [
     { specId: table.metadata['default-spec-id'], entries: newEntries },
-    ...[...groupBy(carried, ({ specId }) => specId)].map(([specId, items]) => ({
-      specId,
-      entries: items.map(({ entry }) => entry),
-    })),
+    ...[...carriedBySpec].map(([specId, entries]) => ({ specId, entries })),
   ].filter(({ entries }) => entries.length > 0);
   const written = await Promise.all(
     toWrite.map((part) => writeManifest(table, { snapshotId, sequenceNumber, ...part })),

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { mapConcurrently } from '../../support/collections.ts';
 import { AisError } from '../../support/errors.ts';
 import { MINUTE_MS } from '../../support/time.ts';
+import { loggedFiles } from './catalog.ts';
 import { findSnapshot, parseIcebergJson, type TableMetadata } from './metadata.ts';
 import { HANDED_OVER_AT, hadoopVersionOf } from './metadata-files.ts';
 import type { Table } from './table.ts';
@@ -11,9 +12,8 @@ const COMMIT_MS = 10 * MINUTE_MS;
 
 /** Refuses a table whose folder also holds another table, or a fork of it that another catalog has committed to. */
 export async function checkNoForeignMetadata(table: Table, metadataFiles: readonly string[]): Promise<void> {
-  const { metadata, version, location, storage } = table;
-  const logged = [version.metadataLocation, ...(metadata['metadata-log'] ?? []).map((entry) => entry['metadata-file'])];
-  const known = new Set(logged.map((path) => posix.basename(path)));
+  const { version, location, storage } = table;
+  const known = new Set(loggedFiles(version).map((path) => posix.basename(path)));
   // Each version of the Hadoop catalog is created once, so the earlier ones need no reading.
   const isOwnVersion = (uri: string): boolean =>
     posix.dirname(uri) === `${location}/metadata` && hadoopVersionOf(uri) > 0 && isInHadoopCatalog(table);

@@ -1,7 +1,7 @@
 // Moves a table between catalogs. The old one gives it up, so that a job with an old config fails instead of forking it.
 import { AisError } from '../../support/errors.ts';
 import type { Storage } from '../storage/storage.ts';
-import { type Catalog, OwnedByAnotherCatalog, type TableVersion } from './catalog.ts';
+import { type Catalog, loggedFiles, OwnedByAnotherCatalog, type TableVersion } from './catalog.ts';
 import { relocate } from './commit-files.ts';
 import type { HadoopCatalog } from './hadoop-catalog.ts';
 import { CATALOG_KIND } from './metadata-files.ts';
@@ -47,11 +47,7 @@ export async function handOverFromRest(version: TableVersion, from: RestCatalog,
   const loadOwn = (): Promise<TableVersion | undefined> =>
     to.load(name).catch((error) => (error instanceof OwnedByAnotherCatalog ? undefined : Promise.reject(error)));
   const existing = await loadOwn();
-  const log = existing?.metadata['metadata-log'] ?? [];
-  const isTakenOver = [existing?.metadataLocation, ...log.map((entry) => entry['metadata-file'])].includes(
-    metadataLocation,
-  );
-  if (existing && !isTakenOver) {
+  if (existing && !loggedFiles(existing).includes(metadataLocation)) {
     throw new AisError(
       `Both catalogs have a table ${name}, with different histories; drop the one that you do not want without purging its files, and run again.`,
     );

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { StorageConfig } from '../../config/storage.ts';
 import { jsonOf, type Reply } from '../storage/http.ts';
-import type { Storage } from '../storage/storage.ts';
-import { AccessRefused } from '../storage/storage.ts';
+import { AccessRefused, type Storage } from '../storage/storage.ts';
 import type { StorageProperties, VendedCredentials } from '../storage/vended-credentials.ts';
 import { type Catalog, CommitConflict, type NewTable, OwnedByAnotherCatalog, type TableVersion } from './catalog.ts';
 import { findSnapshot, parseIcebergJson, type TableMetadata } from './metadata.ts';
@@ -73,19 +72,13 @@ export class RestCatalog implements Catalog {
       'partition-spec': spec,
       properties: { ...properties, 'format-version': '2' },
     };
-    return this.committed(
-      name,
-      await this.client.call(`${await this.ensureNamespace(namespace)}/tables`, body, CONFLICT),
-    );
+    return this.change(name, `${await this.ensureNamespace(namespace)}/tables`, body);
   }
 
   async register({ name, metadataLocation }: TableVersion): Promise<TableVersion> {
     const [namespace = '', table] = name.split('.');
     const body = { name: table, 'metadata-location': metadataLocation };
-    const registered = this.committed(
-      name,
-      await this.client.call(`${await this.ensureNamespace(namespace)}/register`, body, CONFLICT),
-    );
+    const registered = await this.change(name, `${await this.ensureNamespace(namespace)}/register`, body);
     // Registering writes no file, and another catalog could take the table too until one shows that it is ours.
     return this.commit(registered, [handOverTo('rest')]);
   }
@@ -103,10 +96,7 @@ export class RestCatalog implements Catalog {
       { type: 'assert-current-schema-id', 'current-schema-id': metadata['current-schema-id'] },
       { type: 'assert-last-assigned-field-id', 'last-assigned-field-id': metadata['last-column-id'] },
     ];
-    return this.committed(
-      name,
-      await this.client.call(await this.tablePath(name), { requirements, updates }, CONFLICT),
-    );
+    return this.change(name, await this.tablePath(name), { requirements, updates });
   }
 
   /** Returns its path. */
@@ -134,7 +124,8 @@ export class RestCatalog implements Catalog {
     return this.prefix && `${this.prefix}/`;
   }
 
-  private committed(name: string, reply: Reply): TableVersion {
+  private async change(name: string, path: string, body: object): Promise<TableVersion> {
+    const reply = await this.client.call(path, body, CONFLICT);
     if (reply.status === CONFLICT) throw new CommitConflict(name);
     return this.versionFrom(name, reply);
   }

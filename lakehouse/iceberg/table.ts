@@ -5,7 +5,7 @@ import { type Filter, type Interval, overlaps } from '../filter.ts';
 import { localPath, type Storage } from '../storage/storage.ts';
 import { decodeAvro } from './avro.ts';
 import { decodeBound } from './bounds.ts';
-import { type Catalog, RemovedWhileInUse, type TableVersion } from './catalog.ts';
+import { type Catalog, loggedFiles, RemovedWhileInUse, type TableVersion } from './catalog.ts';
 import { type DataFile, DELETED, type ManifestEntry, type ManifestFile } from './manifest-schemas.ts';
 import {
   currentSchema,
@@ -163,8 +163,7 @@ export class Table {
 
   /** The names, without folders, of every file that this version's log or a snapshot other than `expired` needs. */
   async neededFileNames(expired: readonly bigint[] = []): Promise<Set<string>> {
-    const log = this.metadata['metadata-log'] ?? [];
-    const paths = new Set([this.version.metadataLocation, ...log.map((entry) => entry['metadata-file'])]);
+    const paths = new Set(loggedFiles(this.version));
     const snapshots = (this.metadata.snapshots ?? []).filter((snapshot) => !expired.includes(snapshot['snapshot-id']));
     await mapConcurrently(snapshots, async (snapshot) => {
       const live = await this.manifests(snapshot);
