@@ -4,10 +4,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import koffi from 'koffi';
 import { AisError } from '../support/errors.ts';
-import type { ForestTrainer } from './boosting/train.ts';
-import { DEFAULT_BOOSTING } from './boosting/train.ts';
+import { DEFAULT_BOOSTING, type ForestTrainer } from './boosting/train.ts';
 import { type DumpedModel, forestFromDump } from './lightgbm-dump.ts';
-import { type Examples, rowCount } from './matrix.ts';
+import { rowCount } from './matrix.ts';
 
 const FILE =
   { darwin: 'lib_lightgbm.dylib', win32: 'lib_lightgbm.dll' }[process.platform as string] ?? 'lib_lightgbm.so';
@@ -47,13 +46,11 @@ export function lightGbmTrainer(path: string): ForestTrainer {
   const setField = bind('DatasetSetField(void *, const char *, void *, int, int)');
   const freeDataset = bind('DatasetFree(void *)');
   const createBooster = bind('BoosterCreate(void *, const char *, _Out_ void **)');
-  const addValidation = bind('BoosterAddValidData(void *, void *)');
   const addTree = bind('BoosterUpdateOneIter(void *, void *)');
-  const evaluate = bind('BoosterGetEval(void *, int, void *, void *)');
   const dump = bind('BoosterDumpModel(void *, int, int, int, int64_t, void *, void *)');
   const freeBooster = bind('BoosterFree(void *)');
 
-  return (train, given, validation) => {
+  return ({ inputs, target }, given) => {
     const settings = { ...DEFAULT_BOOSTING, ...given };
     const loss = Number.isFinite(settings.huberDelta)
       ? `huber metric=huber alpha=${settings.huberDelta}`
@@ -62,45 +59,30 @@ export function lightGbmTrainer(path: string): ForestTrainer {
       seed=${settings.seed} learning_rate=${settings.learningRate} num_leaves=${settings.maxLeaves}
       min_data_in_leaf=${settings.minLeafRows} lambda_l2=${settings.l2} feature_fraction=${settings.columnShare}
       bagging_fraction=${settings.rowShare} bagging_freq=1`.replace(/\s+/g, ' ');
-    const cleanUps: (() => void)[] = [];
-    const datasetOf = ({ inputs, target }: Examples, reference: unknown): unknown => {
-      const rows = rowCount(inputs);
-      const handle = [null];
-      const data = new Float32Array(rows * inputs.length);
-      for (const [column, values] of inputs.entries()) data.set(values, column * rows);
-      createDataset(data, FLOAT32, rows, inputs.length, COLUMN_MAJOR, parameters, reference, handle);
-      cleanUps.unshift(() => freeDataset(handle[0]));
-      setField(handle[0], 'label', new Float32Array(target), rows, FLOAT32);
-      return handle[0];
-    };
+    const rows = rowCount(inputs);
+    const data = new Float32Array(rows * inputs.length);
+    for (const [column, values] of inputs.entries()) data.set(values, column * rows);
+    const dataset = [null];
+    const booster = [null];
+    createDataset(data, FLOAT32, rows, inputs.length, COLUMN_MAJOR, parameters, null, dataset);
     try {
-      const data = datasetOf(train, null);
-      const handle = [null];
-      const heldOut = validation && datasetOf(validation, data);
-      createBooster(data, parameters, handle);
-      const [booster] = handle;
-      cleanUps.unshift(() => freeBooster(booster));
-      if (heldOut) addValidation(booster, heldOut);
-
-      const flag = new Int32Array(1);
-      const error = new Float64Array(1);
-      let best = { trees: 0, error: Number.POSITIVE_INFINITY };
-      for (let trees = 1; trees <= Math.max(1, settings.trees) && trees - best.trees <= settings.patience; trees++) {
-        addTree(booster, flag);
-        if (heldOut) evaluate(booster, 1, flag, error);
-        if (!heldOut || error[0]! < best.error) best = { trees, error: error[0]! };
-      }
+      setField(dataset[0], 'label', new Float32Array(target), rows, FLOAT32);
+      createBooster(dataset[0], parameters, booster);
+      const trees = Math.max(1, settings.trees);
+      const isFinished = new Int32Array(1);
+      for (let tree = 0; tree < trees; tree++) addTree(booster[0], isFinished);
       // Called with too small a buffer, it says how large a one it needs.
       const length = new BigInt64Array(1);
-      let json = Buffer.alloc(4096 * settings.maxLeaves * Math.ceil(best.trees / 4));
-      dump(booster, 0, best.trees, 0, json.length, length, json);
+      let json = Buffer.alloc(4096 * settings.maxLeaves * Math.ceil(trees / 4));
+      dump(booster[0], 0, trees, 0, json.length, length, json);
       if (length[0]! > json.length) {
         json = Buffer.alloc(Number(length[0]));
-        dump(booster, 0, best.trees, 0, json.length, length, json);
+        dump(booster[0], 0, trees, 0, json.length, length, json);
       }
       return forestFromDump(JSON.parse(json.toString('utf8', 0, Number(length[0]) - 1)) as DumpedModel);
     } finally {
-      for (const cleanUp of cleanUps) cleanUp();
+      if (booster[0]) freeBooster(booster[0]);
+      freeDataset(dataset[0]);
     }
   };
 }

@@ -13,23 +13,14 @@ export interface BinnedColumn {
   readonly edges: Float32Array;
 }
 
-/** The forests of a blend share their columns, and sorting is the slow part of binning. */
-const binned = new WeakMap<Float32Array, Omit<BinnedColumn, 'input'> | undefined>();
-
-/** Bins each column by quantile, and leaves out those that have nothing to split on. A column must not change later. */
+/** Bins each column by quantile, and leaves out those that have nothing to split on. */
 export function binColumns(inputs: Matrix): BinnedColumn[] {
   return inputs.flatMap((values, input) => {
-    if (!binned.has(values)) binned.set(values, binColumn(values));
-    const column = binned.get(values);
-    return column ? { input, ...column } : [];
+    const sorted = sortedPresent(values);
+    const edges = edgesOf(sorted);
+    const splittable = edges.length > 1 || (sorted.length > 0 && values.includes(Number.NaN));
+    return splittable ? { input, values, edges, bins: binsOf(values, edges) } : [];
   });
-}
-
-function binColumn(values: Float32Array): Omit<BinnedColumn, 'input'> | undefined {
-  const sorted = sortedPresent(values);
-  const edges = edgesOf(sorted);
-  const splittable = edges.length > 1 || (sorted.length > 0 && values.includes(Number.NaN));
-  return splittable ? { values, edges, bins: binsOf(values, edges) } : undefined;
 }
 
 function edgesOf(sorted: Float32Array): Float32Array {

@@ -9,14 +9,12 @@ export interface BoostingSettings extends TreeSettings {
   /** The share of the rows, and of the columns, that each tree sees. */
   readonly rowShare: number;
   readonly columnShare: number;
-  /** With validation examples: stop after this many trees that did not lower their error. */
-  readonly patience: number;
   /** Errors past this count by their size and not by its square, as in Huber's loss. */
   readonly huberDelta: number;
   readonly seed: number;
 }
 
-export type ForestTrainer = (train: Examples, settings: Partial<BoostingSettings>, validation?: Examples) => Forest;
+export type ForestTrainer = (train: Examples, settings: Partial<BoostingSettings>) => Forest;
 
 export const DEFAULT_BOOSTING: BoostingSettings = {
   trees: 300,
@@ -26,19 +24,13 @@ export const DEFAULT_BOOSTING: BoostingSettings = {
   l2: 0,
   rowShare: 1,
   columnShare: 1,
-  patience: 50,
   huberDelta: Number.POSITIVE_INFINITY,
   seed: 0,
 };
 
-/** Histogram gradient boosting on squared error or Huber's loss. With `validation`, it keeps the trees up to the best round. */
-export function trainForest(
-  { inputs, target }: Examples,
-  given: Partial<BoostingSettings> = {},
-  validation?: Examples,
-): Forest {
+/** Histogram gradient boosting on squared error or Huber's loss. */
+export function trainForest({ inputs, target }: Examples, given: Partial<BoostingSettings> = {}): Forest {
   const settings = { ...DEFAULT_BOOSTING, ...given };
-  const { huberDelta } = settings;
   const random = seededRandom(settings.seed);
   const columns = binColumns(inputs);
   const columnsPerTree = Math.ceil(columns.length * settings.columnShare);
@@ -47,13 +39,11 @@ export function trainForest(
   const predictions = new Float64Array(target.length).fill(base);
   const residuals = new Float64Array(target.length);
   const rows = new Uint32Array(target.length);
-  const heldOut = new Float64Array(validation?.target.length ?? 0).fill(base);
-  const walker = new TreeWalker(Math.max(target.length, heldOut.length));
+  const walker = new TreeWalker(target.length);
   const trees: Tree[] = [];
-  let best = { trees: 0, error: validation ? loss(heldOut, validation.target, huberDelta) : 0 };
 
   while (trees.length < settings.trees) {
-    subtract(target, predictions, huberDelta, residuals);
+    subtract(target, predictions, settings.huberDelta, residuals);
     const drawn = drawRows(rows, settings.rowShare, random);
     const tree = grower.grow(
       drawItems(columns, columnsPerTree, random),
@@ -63,13 +53,8 @@ export function trainForest(
     );
     walker.add(tree, inputs, predictions, rows.subarray(drawn));
     trees.push(tree);
-    if (!validation) continue;
-    walker.add(tree, validation.inputs, heldOut);
-    const error = loss(heldOut, validation.target, huberDelta);
-    if (error < best.error) best = { trees: trees.length, error };
-    else if (trees.length - best.trees >= settings.patience) break;
   }
-  return { base, trees: validation ? trees.slice(0, best.trees) : trees };
+  return { base, trees };
 }
 
 /** Puts the drawn row numbers at the front of `rows`, in order, and the rest behind. Returns how many were drawn. */
@@ -92,14 +77,4 @@ function drawItems<T>(items: readonly T[], wanted: number, random: Random): T[] 
 
 function subtract(a: Float64Array, b: Float64Array, most: number, into: Float64Array): void {
   for (let row = 0; row < a.length; row++) into[row] = Math.max(-most, Math.min(most, a[row]! - b[row]!));
-}
-
-function loss(predictions: Float64Array, target: Float64Array, huberDelta: number): number {
-  let sum = 0;
-  for (let row = 0; row < target.length; row++) {
-    const error = Math.abs(predictions[row]! - target[row]!);
-    const squared = Math.min(error, huberDelta);
-    sum += squared * (2 * error - squared);
-  }
-  return sum;
 }

@@ -3,7 +3,7 @@ import { DOUBLE, type Graph } from './graph.ts';
 
 /** Adds a forest to the graph. Given doubles, the runtime adds the leaves in doubles, as the trainer does. */
 export function forestOp(graph: Graph, { base, trees }: Forest, doubleInputs: string): string {
-  // The operator needs a tree, also when early stopping kept none.
+  // The operator needs a tree, also for a forest without any.
   const nodes = (trees.length > 0 ? trees : [[{ value: 0 }]]).flatMap((tree, treeId) =>
     tree.map((node, nodeId) => ({ treeId, nodeId, node })),
   );

@@ -58,19 +58,6 @@ describe('trainForest', () => {
     expect(train(1)).toEqual(train(1));
     expect(train(1)).not.toEqual(train(2));
   });
-
-  it('stops at the round that is best on validation examples', () => {
-    const train = examples(1, 500, 150);
-    const validation = examples(2, 500, 150);
-    const settings = { trees: 200, minLeafRows: 2, patience: 200 };
-    const all = trainForest(train, settings);
-    const error = (trees) =>
-      errorsOf(predictForest({ ...all, trees: all.trees.slice(0, trees) }, validation.inputs), validation.target).rmse;
-    const errors = Array.from({ length: 201 }, (_, trees) => error(trees));
-    const stopped = trainForest(train, { ...settings, patience: 20 }, validation);
-    expect(stopped.trees.length).toBe(errors.indexOf(Math.min(...errors)));
-    expect(stopped.trees.length).toBeLessThan(100);
-  });
 });
 
 describe('ONNX', () => {
