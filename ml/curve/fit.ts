@@ -1,7 +1,6 @@
 import { mapConcurrently } from '../../support/collections.ts';
 import { withWorkerPool } from '../../support/worker-pool.ts';
-import type { Forest } from '../boosting/forest.ts';
-import { importanceOf } from '../boosting/forest.ts';
+import { type Forest, importanceOf } from '../boosting/forest.ts';
 import type { ScaledNetwork } from '../network/network.ts';
 import { trainNetwork } from '../network/train.ts';
 import { withPredictor } from '../onnx/run.ts';

@@ -1,3 +1,4 @@
+import type { Matrix } from '../matrix.ts';
 import type { CurveInputs } from './ensemble.ts';
 
 /** Some base inputs and some inputs of the leads, by number. */
@@ -13,25 +14,15 @@ interface Outage extends InputGroup {
 
 /** The inputs as they would be without the sources of these groups. */
 export function withoutGroups(inputs: CurveInputs, outages: readonly Outage[]): CurveInputs {
-  const blanked = (values: Float32Array, outage: Outage | undefined, rows?: Uint32Array): Float32Array => {
-    if (!outage) return values;
-    const { isOut } = outage;
-    return values.map((value, index) => (!isOut || isOut[rows ? rows[index]! : index] ? Number.NaN : value));
-  };
+  const blanked = (matrix: Matrix, kind: keyof InputGroup, rows?: Uint32Array): Matrix =>
+    matrix.map((values, input) => {
+      const outage = outages.find((each) => each[kind].includes(input));
+      if (!outage) return values;
+      const { isOut } = outage;
+      return values.map((value, index) => (!isOut || isOut[rows ? rows[index]! : index] ? Number.NaN : value));
+    });
   return {
-    base: inputs.base.map((values, input) =>
-      blanked(
-        values,
-        outages.find(({ base }) => base.includes(input)),
-      ),
-    ),
-    ofLeads: (pairs) =>
-      inputs.ofLeads(pairs).map((values, input) =>
-        blanked(
-          values,
-          outages.find(({ ofLeads }) => ofLeads.includes(input)),
-          pairs.rows,
-        ),
-      ),
+    base: blanked(inputs.base, 'base'),
+    ofLeads: (pairs) => blanked(inputs.ofLeads(pairs), 'ofLeads', pairs.rows),
   };
 }

@@ -1,15 +1,15 @@
-import { type Examples, type Matrix, mean, pickRows } from '../matrix.ts';
+import { type Examples, type Matrix, mean, pickRows, rowCount } from '../matrix.ts';
 import { type Scaling, scaledRows, scalingOf } from '../network/network.ts';
 import type { NetworkExamples } from '../network/train.ts';
 import { seededRandom } from '../random.ts';
-import { type CurveInputs, LEVEL, type Link, type Pairs } from './ensemble.ts';
-import { foldsOver } from './folds.ts';
+import { type CurveInputs, LATEST, LEVEL, type Link, type Pairs } from './ensemble.ts';
 import { withoutGroups } from './outages.ts';
-import { linkedTargets } from './targets.ts';
 import type { CurveTask } from './task.ts';
 
 /** The share of training rows that lose each optional source, so that the model can do without it. */
 const OUTAGE_SHARE = 0.1;
+const BLOCK_STEPS = 14 * 24;
+const LEAST_BLOCKS = 2;
 
 /** What each fold's members learn from. A fold learns neither from the rows that it holds out nor from outcomes among them. */
 export class TrainingData {
@@ -114,4 +114,44 @@ function levelWeights(base: Matrix, power: number): Float32Array {
   const weights = base[LEVEL]!.map((level) => Math.exp(power * level));
   const usual = mean(weights);
   return weights.map((weight) => weight / usual);
+}
+
+/**
+ * Deals times into folds, in blocks that run through all seasons: errors from one stretch of months alone give
+ * intervals that are too wide or too narrow for the rest of the year. The blocks count back from the last time.
+ */
+function foldsOver(first: number, last: number, folds: number): (time: number) => number {
+  const block = Math.min(BLOCK_STEPS, Math.ceil((last - first + 1) / (LEAST_BLOCKS * folds)));
+  return (time) => Math.floor(Math.max(0, last - time) / block) % folds;
+}
+
+/** What the members learn, row by row with a column for each lead. NaN where the outcome is not known. */
+function linkedTargets(base: Matrix, outcomes: Float32Array, logOffset: number): { link: Link; targets: Float32Array } {
+  const rows = rowCount(base);
+  const leadCount = outcomes.length / rows;
+  const level = base[LEVEL]!;
+  const latest = base[LATEST]!;
+  const targets = outcomes.map((value, index) => Math.log(value + logOffset) - level[Math.floor(index / leadCount)]!);
+  const persistence: number[] = [];
+  const deviations: number[] = [];
+  for (let lead = 0; lead < leadCount; lead++) {
+    let [count, xx, xy, yy] = [0, 0, 0, 0];
+    for (let row = 0; row < rows; row++) {
+      const y = targets[row * leadCount + lead]!;
+      if (Number.isNaN(y)) continue;
+      count++;
+      xx += latest[row]! ** 2;
+      xy += latest[row]! * y;
+      yy += y * y;
+    }
+    const slope = xy / xx || 0;
+    const deviation = Math.max(1e-4, Math.sqrt((yy - slope * xy) / count) || 0);
+    for (let row = 0; row < rows; row++) {
+      const index = row * leadCount + lead;
+      targets[index] = (targets[index]! - slope * latest[row]!) / deviation;
+    }
+    persistence.push(slope);
+    deviations.push(deviation);
+  }
+  return { link: { logOffset, persistence, deviations }, targets };
 }
