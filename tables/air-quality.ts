@@ -1,5 +1,5 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
-import { byHour } from './shapes.ts';
+import { bronzeByHour, byHour, ingested } from './shapes.ts';
 
 /** What a value is. Whatever is made from several kinds takes the last of them, which is also their SQL `max`. */
 export const DATA_KINDS = ['measured', 'model_output', 'simulated'] as const;
@@ -20,15 +20,10 @@ export const measurementsBronze = defineTable({
     station_name: 'string?',
     latitude: 'double?',
     longitude: 'double?',
-    data_kind: 'string',
-    source_file: 'string?',
-    run_id: 'string?',
-    ingested_at: 'timestamp',
+    ...ingested,
   },
+  ...bronzeByHour,
   key: ['location_id', 'hour', 'station_id', 'parameter', 'source'],
-  time: 'hour',
-  partitionBy: [{ monthOf: 'hour' }],
-  lineage: ['source_file', 'run_id', 'ingested_at'],
 });
 
 export const airForecastsBronze = defineTable({
@@ -41,15 +36,10 @@ export const airForecastsBronze = defineTable({
     station_id: 'string',
     source: 'string',
     pm25: 'double',
-    data_kind: 'string',
-    source_file: 'string?',
-    run_id: 'string?',
-    ingested_at: 'timestamp',
+    ...ingested,
   },
+  ...bronzeByHour,
   key: ['location_id', 'hour', 'issued_at', 'station_id', 'source'],
-  time: 'hour',
-  partitionBy: [{ monthOf: 'hour' }],
-  lineage: ['source_file', 'run_id', 'ingested_at'],
 });
 
 export const stationSilver = defineTable({
@@ -69,10 +59,8 @@ export const stationSilver = defineTable({
     data_kind: 'string',
     spark_processed_at: 'timestamp',
   },
+  ...byHour,
   key: ['location_id', 'hour', 'station_id'],
-  time: 'hour',
-  partitionBy: [{ monthOf: 'hour' }],
-  lineage: ['spark_processed_at'],
 });
 
 export const forecastTargets = defineTable({

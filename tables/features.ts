@@ -14,6 +14,7 @@ const closingColumns = {
   created_at: 'timestamp',
   spark_processed_at: 'timestamp',
 } as const;
+const byMonth = { partitionBy: ['year', 'month_partition'], lineage: ['created_at', 'spark_processed_at'] } as const;
 
 export const masterFeatures = defineTable({
   name: 'features.hanoi_pm25_master_hourly_gold',
@@ -21,8 +22,7 @@ export const masterFeatures = defineTable({
   columns: { hour: 'timestamp', location_id: 'string', ...featureColumns, ...labelColumns, ...closingColumns },
   key: ['location_id', 'hour'],
   time: 'hour',
-  partitionBy: ['year', 'month_partition'],
-  lineage: ['created_at', 'spark_processed_at'],
+  ...byMonth,
 });
 
 export const trainingDataset = defineTable({
@@ -41,8 +41,7 @@ export const trainingDataset = defineTable({
   },
   key: ['location_id', 'hour', 'dataset_version', 'feature_set_name'],
   time: 'hour',
-  partitionBy: ['year', 'month_partition'],
-  lineage: ['created_at', 'spark_processed_at'],
+  ...byMonth,
 });
 
 export const servingFeatures = defineTable({
@@ -61,6 +60,5 @@ export const servingFeatures = defineTable({
   },
   key: ['location_id', 'base_hour', 'feature_version'],
   time: 'base_hour',
-  partitionBy: ['year', 'month_partition'],
-  lineage: ['created_at', 'spark_processed_at'],
+  ...byMonth,
 });

@@ -11,8 +11,7 @@ export function riskOf(pm25: number): Risk {
 }
 
 /** The forecasts that need no model of ours. `cams` stands for any imported forecast of PM2.5. */
-export const BASELINES = ['persistence', 'trailing_mean', 'cams'] as const;
-export type Baseline = (typeof BASELINES)[number];
+export type Baseline = 'persistence' | 'trailing_mean' | 'cams';
 
 export const predictions = defineTable({
   name: 'predictions.hanoi_pm25_forecast_gold',

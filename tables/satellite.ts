@@ -1,11 +1,10 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
 import { byFile, fileColumns } from './origin.ts';
-import { processed } from './shapes.ts';
+import { lineage, processed } from './shapes.ts';
 
 /** Over the city's bounds. */
 const pixelCounts = { pixel_count: 'int', valid_count: 'int' } as const;
 const aodColumns = { aod_047_mean: 'double?', aod_055_mean: 'double?', aod_max: 'double?' } as const;
-const lineage = ['spark_processed_at'] as const;
 
 export const s5pSummaries = defineTable({
   name: 'satellite.sentinel5p_summary_bronze',

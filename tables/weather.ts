@@ -1,5 +1,5 @@
 import { defineTable } from '../lakehouse/table-definition.ts';
-import { byHour } from './shapes.ts';
+import { bronzeByHour, byHour, ingested } from './shapes.ts';
 
 export const weatherColumns = {
   temperature_c: 'double?',
@@ -37,34 +37,22 @@ export const WEATHER_LIMITS: Record<WeatherVariable, readonly [number, number]> 
   pbl_height_m: [0, 10_000],
 };
 
-const readingColumns = {
-  station_id: 'string',
-  source: 'string',
-  ...weatherColumns,
-  data_kind: 'string',
-  source_file: 'string?',
-  run_id: 'string?',
-  ingested_at: 'timestamp',
-} as const;
+const readingColumns = { station_id: 'string', source: 'string', ...weatherColumns, ...ingested } as const;
 
 export const weatherBronze = defineTable({
   name: 'weather.weather_history_bronze',
   description: 'Observed weather a station and hour, from every source.',
   columns: { location_id: 'string', hour: 'timestamp', ...readingColumns, ...conditionColumns },
+  ...bronzeByHour,
   key: ['location_id', 'hour', 'station_id', 'source'],
-  time: 'hour',
-  partitionBy: [{ monthOf: 'hour' }],
-  lineage: ['source_file', 'run_id', 'ingested_at'],
 });
 
 export const weatherForecastsBronze = defineTable({
   name: 'weather.weather_forecast_bronze',
   description: 'Forecast weather, with the time each forecast was issued. Never used as observations.',
   columns: { location_id: 'string', hour: 'timestamp', issued_at: 'timestamp', ...readingColumns },
+  ...bronzeByHour,
   key: ['location_id', 'hour', 'issued_at', 'station_id', 'source'],
-  time: 'hour',
-  partitionBy: [{ monthOf: 'hour' }],
-  lineage: ['source_file', 'run_id', 'ingested_at'],
 });
 
 export const weatherSilver = defineTable({
