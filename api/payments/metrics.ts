@@ -15,7 +15,7 @@ import { within } from '../http.ts';
 import { Metrics } from '../metrics.ts';
 
 /** Scoring runs hourly on an hourly build, so a shorter window would often be empty. */
-export const RISK_WINDOW_HOURS = 3;
+const RISK_WINDOW_HOURS = 3;
 const IDLE_MS = 5 * MINUTE_MS;
 /** A scrape that times out would say that the API is down. */
 const STORAGE_WAIT_SECONDS = 3;

@@ -15,7 +15,20 @@ import { fail } from '../http.ts';
 import { failureRate } from './failure-rate.ts';
 
 const MAX_ROWS = 10_000;
-const MAX_DAYS = { windows: 1, anomalies: 92, riskScores: 31 };
+
+interface RangeRule {
+  readonly maxDays: number;
+  /** Where a range starts that has no `from`. */
+  readonly usualFrom: (to: Date) => Date;
+}
+
+const RANGES = {
+  windows: { maxDays: 1, usualFrom: (to) => addHours(to, -1) },
+  failure_rates: { maxDays: Number.POSITIVE_INFINITY, usualFrom: () => new Date(0) },
+  risk_scores: { maxDays: 31, usualFrom: (to) => addDays(to, -1) },
+  anomalies: { maxDays: 92, usualFrom: (to) => addDays(to, -30) },
+  rings: { maxDays: Number.POSITIVE_INFINITY, usualFrom: () => new Date(0) },
+} satisfies Record<string, RangeRule>;
 
 export interface ReadOptions {
   /** Asked for each request, as a mounted Secret may change. */
@@ -42,14 +55,12 @@ export function addReadRoutes(
 ): void {
   app.use('/api/*', async (c, next) => (bearerToken(c, tokens()) ? next() : unauthorized(c)));
 
-  /** Without `from`, a range is the `usual` one before its end. */
   function list(
     path: string,
-    name: string,
-    maxDays: number,
-    usual: (to: Date) => Date,
+    name: keyof typeof RANGES,
     read: (c: Context, period: Period) => Promise<readonly ServingRow[]>,
   ): void {
+    const { maxDays, usualFrom } = RANGES[name];
     app.get(path, async (c) => {
       const { data, error } = querySchema.safeParse(c.req.query());
       if (error)
@@ -58,7 +69,7 @@ export function addReadRoutes(
           message: `Use ISO 8601 times, and a limit up to ${MAX_ROWS}.`,
         });
       const to = data.to ?? new Date();
-      const from = data.from ?? usual(to);
+      const from = data.from ?? usualFrom(to);
       if (from > to || Number(to) - Number(from) > maxDays * DAY_MS)
         return fail(c, 400, 'invalid_range', { max_days: maxDays });
       try {
@@ -72,63 +83,35 @@ export function addReadRoutes(
     });
   }
 
-  const hourBefore = (to: Date): Date => addHours(to, -1);
   const merchantOf = (c: Context): { merchant_id: string } => ({ merchant_id: c.req.param('merchant') ?? '' });
-  list('/api/v1/merchants/:merchant/windows', 'windows', MAX_DAYS.windows, hourBefore, async (c, period) => {
+  list('/api/v1/merchants/:merchant/windows', 'windows', async (c, period) => {
     if (keyspace)
       return keyspace.select(windowsServing(payments.windows_table), merchantOf(c), [period.from, period.to]);
     const rows = await warehouse.read(paymentWindows, { ...merchantOf(c), window_start: period });
     return rows.sort((a, b) => Number(a.window_start) - Number(b.window_start));
   });
-  list(
-    '/api/v1/merchants/:merchant/failure-rate',
-    'failure_rates',
-    Number.POSITIVE_INFINITY,
-    () => new Date(0),
-    (c, period) => {
-      const given = {
-        from: c.req.query('from') ? period.from : undefined,
-        to: c.req.query('to') ? period.to : undefined,
-      };
-      return failureRate({ warehouse, keyspace }, merchantOf(c).merchant_id, given);
-    },
-  );
-  list(
-    '/api/v1/risk-scores',
-    'risk_scores',
-    MAX_DAYS.riskScores,
-    (to) => addDays(to, -1),
-    async (_, event_time) => {
-      const scores = await warehouse.read(riskScores, { event_time });
-      const columns = narrowed(paymentEvents, ['event_id', 'event_time', 'merchant_id', 'amount', 'currency']);
-      const keyOf = (row: { event_id: string; event_time: Date }): string =>
-        `${row.event_id} ${Number(row.event_time)}`;
-      const byKey = new Map((await warehouse.read(columns, { event_time })).map((row) => [keyOf(row), row]));
-      return scores
-        .sort((a, b) => b.score - a.score)
-        .map((row) => ({ ...byKey.get(keyOf(row)), ...row, is_high_risk: row.score >= payments.high_risk_score }));
-    },
-  );
-  list(
-    '/api/v1/anomalies',
-    'anomalies',
-    MAX_DAYS.anomalies,
-    (to) => addDays(to, -30),
-    async (_, { from, to }) => {
-      const rows = await warehouse.read(dailySeries, { is_anomaly: true, dt: { from: startOfDay(from), to } });
-      return rows
-        .sort((a, b) => Math.abs(b.z ?? 0) - Math.abs(a.z ?? 0))
-        .map((row) => ({ ...row, dt: isoDay(row.dt) }));
-    },
-  );
-  list(
-    '/api/v1/rings',
-    'rings',
-    Number.POSITIVE_INFINITY,
-    () => new Date(0),
-    async (_, { from, to }) => {
-      const rows = await warehouse.read(suspectedRings, { last_seen: { from }, first_seen: { to } });
-      return rows.sort((a, b) => b.user_count - a.user_count || a.ring_id.localeCompare(b.ring_id));
-    },
-  );
+  list('/api/v1/merchants/:merchant/failure-rate', 'failure_rates', (c, period) => {
+    const given = {
+      from: c.req.query('from') ? period.from : undefined,
+      to: c.req.query('to') ? period.to : undefined,
+    };
+    return failureRate({ warehouse, keyspace }, merchantOf(c).merchant_id, given);
+  });
+  list('/api/v1/risk-scores', 'risk_scores', async (_, event_time) => {
+    const scores = await warehouse.read(riskScores, { event_time });
+    const columns = narrowed(paymentEvents, ['event_id', 'event_time', 'merchant_id', 'amount', 'currency']);
+    const keyOf = (row: { event_id: string; event_time: Date }): string => `${row.event_id} ${Number(row.event_time)}`;
+    const byKey = new Map((await warehouse.read(columns, { event_time })).map((row) => [keyOf(row), row]));
+    return scores
+      .sort((a, b) => b.score - a.score)
+      .map((row) => ({ ...byKey.get(keyOf(row)), ...row, is_high_risk: row.score >= payments.high_risk_score }));
+  });
+  list('/api/v1/anomalies', 'anomalies', async (_, { from, to }) => {
+    const rows = await warehouse.read(dailySeries, { is_anomaly: true, dt: { from: startOfDay(from), to } });
+    return rows.sort((a, b) => Math.abs(b.z ?? 0) - Math.abs(a.z ?? 0)).map((row) => ({ ...row, dt: isoDay(row.dt) }));
+  });
+  list('/api/v1/rings', 'rings', async (_, { from, to }) => {
+    const rows = await warehouse.read(suspectedRings, { last_seen: { from }, first_seen: { to } });
+    return rows.sort((a, b) => b.user_count - a.user_count || a.ring_id.localeCompare(b.ring_id));
+  });
 }
