@@ -2,8 +2,8 @@ import type { Config } from '../config/schema.ts';
 import { addHours, isoSeconds, minutesSince } from '../support/time.ts';
 import { type Horizon, perHorizon } from '../tables/horizons.ts';
 import type { ForecastStore, Prediction } from './forecast-store.ts';
-import { measuredOf } from './measured.ts';
-import type { ForecastBody, HistoryBody, HorizonBody, LocationsBody } from './schemas.ts';
+import type { Measured } from './measured.ts';
+import type { ForecastBody, HistoryBody, HorizonBody, LocationsBody, Reliability } from './schemas.ts';
 
 function horizonBody(row: Prediction, horizon: Horizon): HorizonBody {
   return {
@@ -24,22 +24,8 @@ function freshnessOf(row: Prediction, { checks }: Config): Pick<ForecastBody, 'd
   return { data_kind: row.data_kind ?? 'measured', age_minutes: age, stale: age > checks.prediction_max_minutes };
 }
 
-type Reliability =
-  | 'created_at'
-  | 'doubted_reading'
-  | 'outside_training_range'
-  | 'data_kind'
-  | 'age_minutes'
-  | 'stale'
-  | 'missing_sources'
-  | 'storage_available';
-
 /** How far a forecast can be relied on. */
-export function reliabilityOf(
-  row: Prediction,
-  config: Config,
-  storageAvailable: boolean,
-): Pick<ForecastBody, Reliability> {
+export function reliabilityOf(row: Prediction, config: Config, storageAvailable: boolean): Reliability {
   const { doubted_hour, doubted_pm25 } = row;
   return {
     created_at: isoSeconds(row.created_at),
@@ -78,9 +64,8 @@ export function forecastBody(row: Prediction, config: Config, storageAvailable: 
 }
 
 /** The last `hours` base hours. */
-export function historyBody(store: ForecastStore, location: string, hours: number): HistoryBody {
+export function historyBody(store: ForecastStore, location: string, hours: number, measured: Measured): HistoryBody {
   const rows = store.recent(location);
-  const measured = measuredOf(store, location);
   const shown = (row: Prediction, hoursLater: number): number | null => {
     const pm25 = measured(addHours(row.base_hour, hoursLater), row.data_kind);
     return pm25 && Math.max(0, pm25);

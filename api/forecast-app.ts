@@ -130,7 +130,7 @@ export function forecastApp(store: ForecastStore, config: Config, log: Logger, e
       return fail(c, 400, 'invalid_hours', { message: `Use a whole number from 1 to ${HISTORY_HOURS}.` });
     }
     return store.recent(location).length > 0
-      ? json(c, `${location} ${hours}`, () => historyBody(store, location, hours))
+      ? json(c, `${location} ${hours}`, () => historyBody(store, location, hours, measuredOf(store, location)))
       : absent(c, location);
   });
 

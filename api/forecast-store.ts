@@ -8,8 +8,7 @@ import type { Logger } from '../support/log.ts';
 import { untilNow } from '../support/time.ts';
 import { currentCurves, PAST_HOURS } from '../tables/curves.ts';
 import { predictions } from '../tables/predictions.ts';
-import type { RunRecord } from '../tables/run-records.ts';
-import { currentStep } from '../tables/run-records.ts';
+import { currentStep, type RunRecord } from '../tables/run-records.ts';
 
 export type Prediction = Row<typeof predictions>;
 export type CurveRow = Row<typeof currentCurves>;

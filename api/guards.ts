@@ -8,10 +8,7 @@ export const MIN_SECRET_LENGTH = 16;
 
 /** The secrets in a variable, separated by commas. A short one would be easy to guess, so it does not count. */
 export function secretsIn(variable: string | undefined): string[] {
-  return (variable ?? '')
-    .split(',')
-
-    .filter(({ length }) => length >= MIN_SECRET_LENGTH);
+  return (variable ?? '').split(',').filter(({ length }) => length >= MIN_SECRET_LENGTH);
 }
 
 export function isSame(given: string, expected: string): boolean {

@@ -173,3 +173,4 @@ export type DailyBody = z.infer<typeof dailySchema>;
 export type HistoryBody = z.infer<typeof historySchema>;
 export type LocationsBody = z.infer<typeof locationsSchema>;
 export type HorizonBody = z.infer<typeof horizon>;
+export type Reliability = z.infer<z.ZodObject<typeof standing>>;

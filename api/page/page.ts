@@ -5,8 +5,7 @@ import { html, raw } from 'hono/html';
 import type { Location } from '../../config/location.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Html } from '../../support/chart.ts';
-import type { RunRecord } from '../../tables/run-records.ts';
-import { STEPS } from '../../tables/run-records.ts';
+import { type RunRecord, STEPS } from '../../tables/run-records.ts';
 import { historyBody } from '../bodies.ts';
 import { dailyBody } from '../daily-body.ts';
 import type { ForecastStore, Prediction } from '../forecast-store.ts';
@@ -42,14 +41,15 @@ export function forecastPage(store: ForecastStore, config: Config, location: Loc
   const progress = latest ? undefined : store.stepOf(location.id);
   const title = formatter.title(location.name);
   const hourly = hourlyBody(store, config, location);
+  const measured = measuredOf(store, location.id);
   const content =
     latest && hourly
       ? [
           warningSection(hourly, formatter),
           curveSection(hourly, formatter),
-          daysSection(dailyBody(hourly, location.timezone, measuredOf(store, location.id)), formatter),
+          daysSection(dailyBody(hourly, location.timezone, measured), formatter),
           causesSection(hourly, latest, location, formatter),
-          pastSection(historyBody(store, location.id, PAST_HOURS), formatter),
+          pastSection(historyBody(store, location.id, PAST_HOURS, measured), formatter),
         ]
       : html`<p class="notice">${store.loaded ? formatter.noForecast : formatter.offline}</p>${progress && stepList(progress, formatter)}`;
   return String(html`<!doctype html>
