@@ -49,19 +49,11 @@ export class Monitoring extends Construct {
       rules: alertRules(config),
       panels: forecastPanels(config),
     });
-    const pods = (
-      name: string,
-      matchLabels: Record<string, string>,
-      port: string,
-      paths: readonly string[],
-    ): PodMonitor =>
-      new PodMonitor(this, name, {
-        metadata: selected(config, name),
-        spec: {
-          selector: { matchLabels },
-          podMetricsEndpoints: paths.map((path) => ({ port, path, interval: '15s' })),
-        },
-      });
+    const pods = (name: string, matchLabels: Record<string, string>, port: string, paths: string[]): void => {
+      const podMetricsEndpoints = paths.map((path) => ({ port, path, interval: '15s' }));
+      const spec = { selector: { matchLabels }, podMetricsEndpoints };
+      new PodMonitor(this, name, { metadata: selected(config, name), spec });
+    };
     if (config.engine !== 'duckdb')
       pods('spark', { 'spark-role': 'driver' }, 'spark-ui', ['/metrics/prometheus/', '/metrics/executors/prometheus/']);
     const { stores, strimzi } = config.kubernetes;

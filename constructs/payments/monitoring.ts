@@ -20,8 +20,8 @@ function cassandraTimeouts({ kubernetes: { namespace } }: Config): string {
 }
 
 export function paymentAlerts(config: Config, service: string): object[] {
-  const refused = `sum(rate(ais_http_request_duration_seconds_count{namespace="${config.kubernetes.namespace}",service="${service}",status=~"401|409"}[10m]))`;
   const here = `namespace="${config.kubernetes.namespace}",service="${service}"`;
+  const refused = `sum(rate(ais_http_request_duration_seconds_count{${here},status=~"401|409"}[10m]))`;
   const scored = (more = ''): string => `sum(max by (risk) (ais_payments_scored{${here}${more}}))`;
   const usualBatch = `max(quantile_over_time(0.95, ais_payments_batch_seconds{${here}}[1d] offset 1h))`;
   return [

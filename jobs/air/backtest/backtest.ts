@@ -22,8 +22,7 @@ import { airSteps } from '../list.ts';
 import { cityPm25 } from '../target.ts';
 import type { backtestFlags } from './flags.ts';
 import { checkStations, forecastWithLateStations } from './late-stations.ts';
-import type { Outcome } from './scores.ts';
-import { scoreTables, scoreText } from './scores.ts';
+import { type Outcome, scoreTables, scoreText } from './scores.ts';
 
 export async function backtest(context: Context, flags: FlagValues<typeof backtestFlags>): Promise<void> {
   const { config, log, print, warehouse } = context;

@@ -5,8 +5,7 @@ import { groupBy } from '../../../support/collections.ts';
 import { DAY_MS, HOUR_MS, isoDay } from '../../../support/time.ts';
 import { KNOTS } from '../../../tables/horizons.ts';
 import type { Forecast } from '../forecast/model/model.ts';
-import type { Outcome } from './scores.ts';
-import { type ScoreTable, scoreTables } from './scores.ts';
+import { type Outcome, type ScoreTable, scoreTables } from './scores.ts';
 
 const CSS = `
   body { font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; color: #1c2430 }

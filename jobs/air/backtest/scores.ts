@@ -1,8 +1,7 @@
 import { criticalSuccessIndex, hitRate } from '../../../ml/alarm.ts';
 import type { Errors } from '../../../ml/metrics.ts';
 import { percent, textTable } from '../../../support/text.ts';
-import type { Evaluation, Sample } from '../forecast/model/evaluate.ts';
-import { BASELINE_TITLES } from '../forecast/model/evaluate.ts';
+import { BASELINE_TITLES, type Evaluation, type Sample } from '../forecast/model/evaluate.ts';
 import type { Forecast } from '../forecast/model/model.ts';
 
 export interface ScoreTable {
