@@ -69,9 +69,8 @@ interface Result {
 /** Both times run from arrays in memory to a `Forest`, binning included. */
 function race(grow: ForestTrainer, settings: Partial<BoostingSettings>, train: Examples, test: Examples): Result {
   const results = SEEDS.map((seed) => {
-    const inputs = train.inputs.map((values) => values.slice());
     const started = performance.now();
-    const forest = grow({ inputs, target: train.target }, { ...settings, seed });
+    const forest = grow(train, { ...settings, seed });
     return {
       seconds: (performance.now() - started) / 1000,
       mae: errorsOf(predictForest(forest, test.inputs), test.target).mae,
