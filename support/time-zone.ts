@@ -1,9 +1,15 @@
+import { memoize } from 'es-toolkit/function/memoize';
 import { DAY_MS } from './time.ts';
+
+/** Making a format takes Intl a third of a millisecond, and hundreds of locations and files share a few zones. */
+const formatIn = memoize(
+  (timeZone: string) => new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }),
+);
 
 export function isTimeZone(name: string): boolean {
   try {
     // Intl also takes offsets and any letter case, which the SQL engines do not.
-    const { timeZone } = new Intl.DateTimeFormat('en-US', { timeZone: name }).resolvedOptions();
+    const { timeZone } = formatIn(name).resolvedOptions();
     const differsByCase = timeZone !== name && timeZone.toLowerCase() === name.toLowerCase();
     return /^[A-Z]/.test(name) && !differsByCase;
   } catch {
@@ -19,7 +25,7 @@ export class TimeZone {
 
   constructor(name: string) {
     this.name = name;
-    this.format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
+    this.format = formatIn(name);
   }
 
   wallTime(instant: number): number {

@@ -161,12 +161,14 @@ export function scoredRows(
   model: Model,
   lead: number,
 ): { row: number; knownAt: number; actual: number }[] {
-  const trainedUntil = new Date(model.trained_until);
-  return hours.flatMap((hour, row) => {
-    const knownAt = hourOf(hour) + lead;
+  const trainedUntil = Date.parse(model.trained_until);
+  const scored = [];
+  for (let row = 0; row < hours.length; row++) {
+    const knownAt = hourOf(hours[row]!) + lead;
     const actual = valueAt(city, knownAt);
-    return hour < trainedUntil || Number.isNaN(actual) ? [] : { row, knownAt, actual };
-  });
+    if (hours[row]!.getTime() >= trainedUntil && !Number.isNaN(actual)) scored.push({ row, knownAt, actual });
+  }
+  return scored;
 }
 
 /** What a curve's model itself says from some base hours, oldest first. */

@@ -1,4 +1,5 @@
 import { chunk } from 'es-toolkit/array/chunk';
+import { memoize } from 'es-toolkit/function/memoize';
 import { messageOf } from '../../../../support/errors.ts';
 import type { Step } from '../../../../tables/run-records.ts';
 import { chosenLocations, chosenRange, ownLocations } from '../../../framework/contract/common-flags.ts';
@@ -11,6 +12,7 @@ import { cityPm25, keyOf, type Target } from '../../target.ts';
 import type { PredictFlags } from '../flags.ts';
 import { outgrownTargets } from '../promotion/schedule.ts';
 import { predictBatch } from './batch.ts';
+import { chooseRows } from './features.ts';
 import type { PlannedForecast } from './outcomes.ts';
 
 /** They are read together and share their commits. */
@@ -76,6 +78,11 @@ async function forecastAll(context: Context, flags: PredictFlags, cycle?: { fetc
     import('../../cycle/record-run.ts'),
   ]);
   const fetchedAll = cycle?.fetchedAll ?? ((await recordOf(context, 'ingest'))?.status ?? 'success') === 'success';
+  const newestRows = memoize((version: string) => chooseRows(context, targets, version, undefined));
+  const promotion = {
+    fetchedAll,
+    dataKindOf: async (target: Target, version: string) => (await newestRows(version)).get(target)?.at(-1)?.data_kind,
+  };
   // Only the way to a first forecast is shown to anyone.
   const tracked = cycle ? [] : await locationsWithoutForecast(context);
   const established: PlannedForecast[] = [];
@@ -83,7 +90,7 @@ async function forecastAll(context: Context, flags: PredictFlags, cycle?: { fetc
     await failures.attempt(context, target.location.id, async (own) => {
       established.push({
         target,
-        hasModel: !flags.autoPromote || (await autoPromote(own, target, { fetchedAll })),
+        hasModel: !flags.autoPromote || (await autoPromote(own, target, promotion)),
       });
     });
   }
@@ -93,7 +100,7 @@ async function forecastAll(context: Context, flags: PredictFlags, cycle?: { fetc
     await failures.attempt(context, target.location.id, async (own) => {
       const track = (step: Step, work: () => Promise<void>): Promise<void> =>
         recordRun(own, { step, ...keyOf(target) }, work);
-      const hasModel = !flags.autoPromote || (await autoPromote(own, target, { fetchedAll, track }));
+      const hasModel = !flags.autoPromote || (await autoPromote(own, target, { ...promotion, track }));
       const planned = [{ target, hasModel }];
       await track('predict', () => predictBatch(own, { planned, flags }, new Failures('location_id', true)));
     });

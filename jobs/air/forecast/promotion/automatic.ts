@@ -1,11 +1,7 @@
 // The promotions that need no person: a location's first model, those that take its place as the history grows, and later ones under `promotion: automatic`.
 
 import { maxBy } from 'es-toolkit/array/maxBy';
-import { selectNewest } from '../../../../lakehouse/engines/duckdb/select-rows.ts';
-import { narrowed } from '../../../../lakehouse/table-definition.ts';
 import { AisError, UsageError } from '../../../../support/errors.ts';
-import { untilNow } from '../../../../support/time.ts';
-import { servingFeatures } from '../../../../tables/features.ts';
 import { modelRegistry, modelRuns } from '../../../../tables/models.ts';
 import type { Step } from '../../../../tables/run-records.ts';
 import type { Context } from '../../../framework/contract/context.ts';
@@ -22,6 +18,8 @@ import { isWorthTraining } from './schedule.ts';
 export interface AutoPromotion {
   /** Whether the last ingest had every source. A first model is worth little without the whole history. */
   readonly fetchedAll: boolean;
+  /** Of the target's newest serving features of a version; nothing without any. */
+  dataKindOf(target: Target, featureVersion: string): Promise<string | undefined>;
   /** Runs each step of a first model. */
   readonly track?: (step: Step, work: () => Promise<void>) => Promise<void>;
 }
@@ -30,12 +28,12 @@ const PROMOTED_BY = 'ais';
 
 /** Whether the location then has a model to forecast with. What kept a first one from production is logged. */
 export async function autoPromote(outer: Context, target: Target, options: AutoPromotion): Promise<boolean> {
-  const { fetchedAll, track = (_, work) => work() } = options;
+  const { fetchedAll, dataKindOf, track = (_, work) => work() } = options;
   const context = { ...outer, config: { ...outer.config, location: target.location.id } };
   const { warehouse, config } = context;
   const entries = await warehouse.read(modelRegistry, keyOf(target));
   const runs = await warehouse.read(modelRuns, keyOf(target));
-  if (await hasModelOfTarget(context, target, entries, runs)) {
+  if (await hasModelOfTarget(context, target, entries, runs, dataKindOf)) {
     if (config.promotion === 'automatic') await promoteLatestRun(context, entries, runs);
     return true;
   }
@@ -92,18 +90,18 @@ const isChosenByAis = (entry: Entry): boolean =>
   entry.promoted_by === PROMOTED_BY && entry.promotion_action === 'promote';
 
 /** A key that comes late turns the target from CAMS into measurements, and the location then needs a first model again. */
-async function hasModelOfTarget(context: Context, target: Target, entries: Entry[], runs: Run[]): Promise<boolean> {
+async function hasModelOfTarget(
+  context: Context,
+  target: Target,
+  entries: Entry[],
+  runs: Run[],
+  dataKindOf: AutoPromotion['dataKindOf'],
+): Promise<boolean> {
   const production = entries.find(({ status }) => status === 'production');
   if (!production) return false;
   const run = runs.find(({ model_version }) => model_version === production.model_version);
-  const table = await context.warehouse.load(servingFeatures);
-  if (!run || !table) return true;
-  const [latest] = await selectNewest(await context.embedded(), table, narrowed(servingFeatures, ['data_kind']), {
-    ...keyOf(target),
-    feature_version: production.feature_version,
-    base_hour: untilNow(),
-  });
-  const change = latest && dataKindChange(run, latest.data_kind);
+  const dataKind = await dataKindOf(target, production.feature_version);
+  const change = run && dataKind && dataKindChange(run, dataKind);
   if (change)
     context.log.warn('target_changed', `${change}, so ${target.id} needs a first model of those; or set its "target".`);
   return !change;
