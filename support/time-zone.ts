@@ -1,10 +1,13 @@
-import { memoize } from 'es-toolkit/function/memoize';
 import { DAY_MS } from './time.ts';
 
-/** Making a format takes Intl a third of a millisecond, and hundreds of locations and files share a few zones. */
-const formatIn = memoize(
-  (timeZone: string) => new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }),
-);
+/** Making a format is slow, and hundreds of locations and files share a few zones. */
+const formats = new Map<string, Intl.DateTimeFormat>();
+
+function formatIn(timeZone: string): Intl.DateTimeFormat {
+  const format = formats.get(timeZone) ?? new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+  formats.set(timeZone, format);
+  return format;
+}
 
 export function isTimeZone(name: string): boolean {
   try {
