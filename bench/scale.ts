@@ -59,13 +59,14 @@ export const spark: Benchmark = {
   async run(folder) {
     const home = packageFile('.cache/spark');
     if (!existsSync(join(home, 'home'))) throw new AisError('It needs Spark; run "npm run spark:setup".');
+    // The release has no Spark in its own folder.
     const env = { SPARK_HOME: join(home, 'home'), PYSPARK_DRIVER_PYTHON: join(home, 'bin/python') };
     const least = await simulatedSite(join(folder, 'least'), 1, 14 * 24);
     const most = await simulatedSite(join(folder, 'most'), CITIES_ON_SPARK, HOURS);
     const released = await firstBuild(least, [await buildRelease(LAST_RELEASE), ...ON_SPARK], env);
     const lines = ['A first build of simulated cities. The fixed cost is that of one city and two weeks.'];
     for (const [engine, command] of Object.entries({ embedded: [AIS, 'build'], Spark: [AIS, ...ON_SPARK] })) {
-      const [small, large] = [await firstBuild(least, command, env), await firstBuild(most, command, env)];
+      const [small, large] = [await firstBuild(least, command), await firstBuild(most, command)];
       const aMillion = (1e6 * (large.seconds - small.seconds)) / (large.hours - small.hours);
       const ratio = engine === 'Spark' ? ` (${(small.seconds / released.seconds).toFixed(2)} x ${LAST_RELEASE})` : '';
       lines.push(

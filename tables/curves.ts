@@ -59,7 +59,7 @@ export const currentCurves = defineTable({
 export const rawForecasts = defineTable({
   name: 'predictions.hanoi_pm25_forecast_raw_gold',
   description:
-    "What the production model itself said from each base hour, before CAMS and the rules for smoke. The interval follows the errors of the last month's. It is a cache: a row that is missing, or whose serving features were written at another time than `features_at`, is made again.",
+    "What the production model itself said from each base hour, before CAMS and the rules for smoke. The interval follows the errors of the last month's. It is a cache, and a row that is missing or out of date is made again. `features_at` is when its serving features were written.",
   columns: {
     location_id: 'string',
     base_hour: 'timestamp',
@@ -67,7 +67,9 @@ export const rawForecasts = defineTable({
     features_at: 'timestamp',
     is_degraded: 'boolean',
     ...doubles(KNOTS.map((lead) => `pm25_${lead}h` as const)),
+    created_at: 'timestamp',
   },
+  lineage: ['created_at'],
   key: ['location_id', 'base_hour'],
   time: 'base_hour',
   partitionBy: [{ monthOf: 'base_hour' }],

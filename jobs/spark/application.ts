@@ -27,9 +27,6 @@ export function clientArgs(job: Command, args: readonly string[]): string[] {
   return [job.name, ...args, '--engine', 'spark'];
 }
 
-/** Spark loads this much of classes, and the JVM would collect garbage at each step of the way there. */
-const ROOM_FOR_CLASSES = '-XX:MetaspaceSize=256m';
-
 /** The settings for every master. */
 export function commonSettings({ storage, spark }: Config, size: SparkSize): Record<string, string> {
   const defaultFs = /^hdfs:\/\/[^/]+/.exec(storage.warehouse)?.[0];
@@ -44,7 +41,6 @@ export function commonSettings({ storage, spark }: Config, size: SparkSize): Rec
     'spark.log.level': 'WARN',
     'spark.driver.memory': size.driver_memory,
     'spark.driver.minMemoryOverhead': spark.driver_overhead,
-    'spark.executor.defaultJavaOptions': ROOM_FOR_CLASSES,
     'spark.executor.instances': String(size.executor_instances),
     'spark.executor.memory': size.executor_memory,
     'spark.executor.cores': String(size.executor_cores),
@@ -54,11 +50,11 @@ export function commonSettings({ storage, spark }: Config, size: SparkSize): Rec
 }
 
 /**
- * A driver without tasks of its own only plans. The JVM's second compiler would take more CPU for that than the planning does.
- * A user's `extraJavaOptions` come after these, and win.
+ * For a driver without tasks of its own, which only plans: the JVM's second compiler would take more CPU than the planning does.
+ * The key is an administrator's, so it is set only where Spark is our own. A user's `extraJavaOptions` come after it, and win.
  */
 export const PLANNING_DRIVER = {
-  'spark.driver.defaultJavaOptions': `${ROOM_FOR_CLASSES} -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m`,
+  'spark.driver.defaultJavaOptions': '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m',
 };
 
 export function kubernetesSettings(config: Config, size: SparkSize): Record<string, string> {

@@ -53,13 +53,17 @@ interface Route extends Pick<Submission, 'files' | 'driverPod'> {
   readonly application: readonly string[];
 }
 
+function isOwnSpark({ spark }: Config): boolean {
+  return !spark.home && !spark.submit_command && existsSync(join(LOCAL_SPARK, '.installed'));
+}
+
 export function planSubmission(request: SubmitRequest): Submission {
   const { config, job, args } = request;
   const { master, home, conf, submit_command } = config.spark;
   const { deployMode, settings, application, ...rest } = master.startsWith('k8s://')
     ? onKubernetes(request)
     : elsewhere(request);
-  const ownSpark = !home && !submit_command && existsSync(join(LOCAL_SPARK, '.installed'));
+  const ownSpark = isOwnSpark(config);
   const sparkHome = ownSpark ? join(LOCAL_SPARK, 'home') : home;
   const command: Submission['command'] = [
     submit_command ?? (sparkHome ? join(sparkHome, 'bin', 'spark-submit') : 'spark-submit'),
@@ -126,7 +130,7 @@ function elsewhere({ config, size, deployMode = 'client', folder }: SubmitReques
     },
     settings: {
       ...commonSettings(config, size),
-      ...(!/^local(\[|$)/.test(master) && PLANNING_DRIVER),
+      ...(isOwnSpark(config) && !/^local(\[|$)/.test(master) && PLANNING_DRIVER),
       ...(master.startsWith('local') && { 'spark.ui.enabled': 'false' }),
       ...(deployMode === 'cluster' && { 'spark.yarn.dist.files': `file://${path}`, 'spark.yarn.maxAppAttempts': '1' }),
     },

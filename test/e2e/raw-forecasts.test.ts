@@ -1,9 +1,12 @@
 // The last month's raw forecasts are a cache. With it or without, the curve must be the same.
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { omit } from 'es-toolkit/object/omit';
 import { beforeAll, expect, it } from 'vitest';
 import { addHours } from '../../support/time.ts';
 import { measurementsBronze } from '../../tables/air-quality.ts';
 import { hourlyPredictions, rawForecasts } from '../../tables/curves.ts';
+import { weatherForecastsBronze } from '../../tables/weather.ts';
 import { trainedWarehouse } from '../support/trained.ts';
 
 const LAST = new Date('2024-04-10T00:00Z');
@@ -60,6 +63,28 @@ it('a corrected reading renews the rows from its hour on', async () => {
   expect(await lastCurve(site)).toEqual(await lastCurve(afresh));
   const values = async (each) => (await each.rows(rawForecasts)).map((row) => omit(row, ['features_at']));
   expect(await values(site)).toEqual(await values(afresh));
+});
+
+it('so does a weather forecast that comes late, from the hour when it was published', async () => {
+  const site = earlier.copy();
+  await spoil(site);
+  const spoiled = await site.rows(rawForecasts);
+  const issued_at = addHours(LAST, -50);
+  const issue = { location_id: 'hanoi', station_id: 'centre', source: 'import', data_kind: 'simulated', issued_at };
+  await site.write(weatherForecastsBronze, [{ ...issue, hour: LAST, wind_speed_ms: 2, ingested_at: new Date() }]);
+  await site.run('predict');
+  const rows = await site.rows(rawForecasts);
+  const renewed = spoiled.filter(({ pm25_24h }, index) => pm25_24h !== rows[index].pm25_24h);
+  expect(renewed).toEqual(spoiled.filter(({ base_hour }) => base_hour >= issued_at));
+});
+
+it('a forecast is made although their files are lost', async () => {
+  const site = earlier.copy();
+  const afresh = await lastCurveAfresh(site);
+  rmSync(join(site.folder, 'warehouse', ...rawForecasts.name.split('.'), 'data'), { recursive: true });
+  const { logs } = await site.run('predict');
+  expect(logs.map(({ event }) => event)).toContain('cache_failed');
+  expect(await site.rows(hourlyPredictions, { base_hour: LAST })).toEqual(afresh);
 });
 
 it("a new model takes none of the old one's rows", async () => {

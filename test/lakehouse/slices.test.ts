@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { DuckDbEngine } from '../../lakehouse/engines/duckdb/engine.ts';
 import { monthSlices } from '../../lakehouse/slices.ts';
@@ -72,6 +73,23 @@ it("a change to a large file's last rows parts them from the older ones, which t
   expect(await engine.query(`SELECT count(*) / 12000 AS days FROM ${stored} GROUP BY value ORDER BY value`)).toEqual(
     [28, 1, 1].map((days) => ({ days })),
   );
+});
+
+it('statements that run out of memory side by side are run again one at a time, and one that does so alone fails', async () => {
+  const engine = await DuckDbEngine.open(800);
+  onTestFinished(() => engine.close());
+  // A stand-in for two statements that each need most of the memory.
+  let running = 0;
+  const greedy = async () => {
+    const isAlone = ++running === 1;
+    await sleep(20);
+    if (running-- > 1 || !isAlone) throw new Error('Out of Memory Error');
+    return 'done';
+  };
+  const { session } = engine;
+  expect(await Promise.all([1, 2].map(() => session.withConnection(greedy)))).toEqual(['done', 'done']);
+  const tooLarge = session.withConnection(() => Promise.reject(new Error('Out of Memory Error')));
+  await expect(tooLarge).rejects.toThrow('DuckDB ran out of memory');
 });
 
 it('compaction in slices keeps every row', async () => {

@@ -3,9 +3,10 @@ import { chunk } from 'es-toolkit/array/chunk';
 import { maxBy } from 'es-toolkit/array/maxBy';
 import { sumBy } from 'es-toolkit/math/sumBy';
 import type { Filter } from '../../../lakehouse/filter.ts';
+import type { LiveFile } from '../../../lakehouse/iceberg/table.ts';
 import { fileLoads, type Load, monthSlices, timesOf } from '../../../lakehouse/slices.ts';
 import type { TableDefinition } from '../../../lakehouse/table-definition.ts';
-import type { TimeRange } from '../../../support/time.ts';
+import { earliest, HOUR_MS, latest, type TimeRange, widen } from '../../../support/time.ts';
 import type { TableJobDeclaration } from './declaration.ts';
 import type { Plan } from './plan.ts';
 
@@ -40,14 +41,23 @@ function isSliceable({ output, wholeHistory, rangeIsSample }: TableJobDeclaratio
   return output.key.includes(output.time ?? '') && (!wholeHistory || !!rangeIsSample);
 }
 
-/** Of all inputs, from their files' metadata. */
+/** Of all inputs, from their files' metadata. A file counts by the share of its times that is read. */
 export async function cellsRead(job: TableJobDeclaration, plan: Plan): Promise<number> {
   let cells = 0;
-  for (const { table, stored } of plan.inputs) {
-    const files = (await stored?.files(rowsWithin(table, plan, plan.read))) ?? [];
-    cells += widthOf(job, table) * sumBy(files, ({ record_count }) => Number(record_count));
+  for (const { table, stored, lookBackHours = 0, lookAheadHours = 0 } of plan.inputs) {
+    if (!stored) continue;
+    const read = widen(plan.read, lookBackHours, lookAheadHours);
+    const rowsRead = (file: LiveFile): number =>
+      Number(file.record_count) * shareWithin(stored.bounds(file, table.time ?? '') as TimeRange, read);
+    cells += widthOf(job, table) * sumBy(await stored.files(rowsWithin(table, plan, read)), rowsRead);
   }
   return cells;
+}
+
+function shareWithin({ from, to }: TimeRange, read: TimeRange): number {
+  if (!from || !to) return 1;
+  const hoursFrom = (start: Date, end: Date): number => 1 + (Number(end) - Number(start)) / HOUR_MS;
+  return hoursFrom(latest(from, read.from ?? from), earliest(to, read.to ?? to)) / hoursFrom(from, to);
 }
 
 function widthOf({ output }: TableJobDeclaration, input: TableDefinition): number {

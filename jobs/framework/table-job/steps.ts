@@ -1,4 +1,5 @@
 import { uniq } from 'es-toolkit/array/uniq';
+import { messageOf } from '../../../support/errors.ts';
 import { startOfDay } from '../../../support/time.ts';
 import type { Context } from '../contract/context.ts';
 import { type Job, runCommand } from '../contract/job.ts';
@@ -18,22 +19,26 @@ function mustFollow(job: Job, earlier: Job): boolean {
   return upstreamOf(job, [earlier]).length > 0 || job.writes.some((table) => earlier.writes.includes(table));
 }
 
-/** Starts each step once the earlier ones that it must follow have ended. A failure starts no more, and waits for those under way. */
-async function inDependencyOrder(steps: readonly Job[], run: (job: Job) => Promise<void>): Promise<void> {
+/**
+ * Starts each step once the earlier ones that it must follow have ended. A failure holds back only the steps after it in
+ * the list, so the features are built although a side table fails. Returns the failures, in the list's order.
+ */
+async function inDependencyOrder(steps: readonly Job[], run: (job: Job) => Promise<void>): Promise<unknown[]> {
   const ends = new Map<Job, Promise<void>>();
-  const failures: unknown[] = [];
+  const failures = new Map<Job, unknown>();
   for (const job of steps) {
-    const before = [...ends].flatMap(([earlier, end]) => (mustFollow(job, earlier) ? [end] : []));
-    const runUnlessFailed = (): Promise<void> | undefined => (failures.length === 0 ? run(job) : undefined);
+    const earlier = [...ends.keys()];
+    const runInTurn = async (): Promise<void> => {
+      await Promise.all(earlier.filter((other) => mustFollow(job, other)).map((other) => ends.get(other)));
+      if (!earlier.some((other) => failures.has(other))) await run(job);
+    };
     ends.set(
       job,
-      Promise.all(before)
-        .then(runUnlessFailed)
-        .catch((error) => void failures.push(error)),
+      runInTurn().catch((error) => void failures.set(job, error)),
     );
   }
   await Promise.all(ends.values());
-  if (failures.length > 0) throw failures[0];
+  return steps.filter((job) => failures.has(job)).map((job) => failures.get(job));
 }
 
 /** A file that is refused fails the build, but only after every step has run on the others. */
@@ -45,7 +50,7 @@ export async function runSteps(
 ): Promise<void> {
   const { startDate, endDate, start, end, location, ...rest } = flags;
   const refusals: string[] = [];
-  await inDependencyOrder(steps, async (job) => {
+  const failures = await inDependencyOrder(steps, async (job) => {
     const range = takesBackfillRange(job) && {
       startDate: startDate ?? (start && startOfDay(start)),
       endDate: endDate ?? end,
@@ -60,5 +65,7 @@ export async function runSteps(
       },
     );
   });
+  for (const other of failures.slice(1)) context.log.error('step_failed', messageOf(other));
+  if (failures.length > 0) throw failures[0];
   if (refusals.length > 0) throw new BadFiles(refusals.join('\n'));
 }

@@ -41,6 +41,9 @@ export class DuckDbSession {
   private readonly connections: DuckDBConnection[];
   private readonly busy = new Set<DuckDBConnection>();
   private readonly turns: Semaphore;
+  /** How often a statement has started beside another. */
+  private overlaps = 0;
+  private takingAllTurns: Promise<unknown> | undefined;
   private isLimited = false;
   private names = 0;
   /** Megabytes for a statement that cannot spill enough, until they are taken. */
@@ -89,7 +92,7 @@ export class DuckDbSession {
     return this.attempt(async () => {
       await this.turns.acquire();
       const connection = this.connections.find((each) => !this.busy.has(each)) as DuckDBConnection;
-      this.busy.add(connection);
+      if (this.busy.add(connection).size > 1) this.overlaps++;
       try {
         await this.threads.update((count) => connection.run(`SET threads = ${count}`));
         return await use(connection);
@@ -100,16 +103,24 @@ export class DuckDbSession {
     });
   }
 
-  /** Gives DuckDB's failures their remedy, after trying again with more memory if that was short. */
+  /** Gives DuckDB's failures their remedy. One that was short of memory is tried again with more, or with no other beside it. */
   private async attempt<T>(statement: () => Promise<T>): Promise<T> {
-    const hadReserve = !!this.reserve;
+    const { reserve, overlaps } = this;
     try {
       return await statement();
     } catch (error) {
-      if (!isOutOfMemory(error) || !hadReserve) throw duckDbError(error);
-      await this.takeAllMemory();
+      if (!isOutOfMemory(error)) throw duckDbError(error);
+      if (reserve) await this.takeAllMemory();
+      else if (this.overlaps > overlaps) await this.runOneAtATime();
+      else throw duckDbError(error);
       return this.attempt(statement);
     }
+  }
+
+  /** For the rest of the session: all turns but one are taken and never given back. */
+  private runOneAtATime(): Promise<unknown> {
+    this.takingAllTurns ??= Promise.all(this.connections.slice(1).map(() => this.turns.acquire()));
+    return this.takingAllTurns;
   }
 
   /** Holds `work` to one thread and, unless the config sets the memory, to `megabytes`. Past them it spills to disk. */

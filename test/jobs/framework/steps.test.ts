@@ -31,7 +31,7 @@ async function eventsOf(steps) {
   });
   const processContext = {
     config: new Site().config,
-    log: createLogger({ write() {} }),
+    log: createLogger({ write: (line) => events.push(line.trim()) }, 'text'),
     print() {},
     signal: new AbortController().signal,
   };
@@ -64,4 +64,13 @@ it('a failure starts no further step, and is thrown once those under way have en
     { name: 'd', reads: 'b' },
   ];
   expect(await eventsOf(steps)).toEqual(['+a', '+b', '-a', '-b', 'a failed']);
+});
+
+it('a failure does not hold back a step that comes before it in the list, and no failure goes unsaid', async () => {
+  const steps = [
+    { name: 'a', reads: 'z', turns: 5 },
+    { name: 'b', reads: 'a', fails: true },
+    { name: 'c', reads: 'z', fails: true },
+  ];
+  expect(await eventsOf(steps)).toEqual(['+a', '+c', '-c', '-a', '+b', '-b', 'error: c failed', 'b failed']);
 });

@@ -74,7 +74,7 @@ export async function withSeries(context: Context, target: Target, set: FeatureS
   const seriesOf = await loadSeries(context, [{ target, hours: { from: hours[0] ?? none, to: hours.at(-1) ?? none } }]);
   const kinds = new Set(column('data_kind'));
   const dataKind = DATA_KINDS.findLast((kind) => kinds.has(kind)) ?? 'measured';
-  return { hours, features: featuresOf(set, column), series: seriesOf(target), dataKind };
+  return { hours, features: featuresOf(set, column), series: await seriesOf(target), dataKind };
 }
 
 export function featuresOf({ features }: Pick<FeatureSet, 'features'>, column: Column): Dataset['features'] {

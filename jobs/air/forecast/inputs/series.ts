@@ -13,7 +13,7 @@ import { cityWeather } from '../../features/city-weather.ts';
 import { forecastByOne } from '../../features/one-provider.ts';
 import { PUBLISHED_AT } from '../../features/publication.ts';
 import type { Target } from '../../target.ts';
-import { type Column, type HoursQuery, readHours, type TargetHours } from './read-hours.ts';
+import { type Column, type HoursQuery, readHours, readHoursInParts, type TargetHours } from './read-hours.ts';
 
 export const HISTORY_HOURS = 30 * 24;
 const MOST_STATIONS = 16;
@@ -94,7 +94,7 @@ export const STATIONS = {
 const issuesQuery = (table: TableDefinition, aggregates: string, thinning = ''): HoursQuery => ({
   table,
   sql: (rows) =>
-    `SELECT location_id, ${epochHour('hour')} AS target, ${PUBLISHED_AT} AS published, ${aggregates}
+    `SELECT location_id, CAST(${epochHour('hour')} AS INT) AS target, ${PUBLISHED_AT} AS published, ${aggregates}
     FROM ${forecastByOne(rows)} GROUP BY location_id, target, published ${thinning}`,
   orderBy: 'published, target',
 });
@@ -118,7 +118,7 @@ export interface SeriesRequest extends TargetHours {
 export async function loadSeries(
   context: Context,
   requests: readonly SeriesRequest[],
-): Promise<(target: Target) => InputSeries> {
+): Promise<(target: Target) => Promise<InputSeries>> {
   const judged = requests.map(({ target, hours, judgedFrom = hours.from }) => ({
     target,
     hours: { ...hours, from: judgedFrom },
@@ -127,13 +127,14 @@ export async function loadSeries(
     wanted.map(({ target, hours }) => ({ target, hours: widen(hours, before, after) }));
   const city = await readHours(context, CITY, widened(judged, HISTORY_HOURS + 24, CURVE_HOURS));
   const stations = await readHours(context, STATIONS, widened(requests, LATE_HOURS, 0));
-  const weather = await readHours(context, WEATHER, widened(requests, 0, CURVE_HOURS));
-  const air = await readHours(context, AIR, widened(judged, 0, CURVE_HOURS));
-  return (target) => ({
+  // Every hour adds an issue of some days, so a month of them is 80,000 rows a city.
+  const weather = readHoursInParts(context, WEATHER, widened(requests, 0, CURVE_HOURS));
+  const air = readHoursInParts(context, AIR, widened(judged, 0, CURVE_HOURS));
+  return async (target) => ({
     timezone: target.location.timezone,
     ...measurementsOf(city(target), stations(target)),
-    weather: issuesOf(weather(target), FORECAST_WEATHER),
-    air: issuesOf(air(target), ['pm25']),
+    weather: issuesOf(await weather(target), FORECAST_WEATHER),
+    air: issuesOf(await air(target), ['pm25']),
   });
 }
 

@@ -1,7 +1,5 @@
-import { writeRows } from '../../../../lakehouse/write-rows.ts';
 import { count } from '../../../../support/text.ts';
 import { isoSeconds } from '../../../../support/time.ts';
-import { rawForecasts } from '../../../../tables/curves.ts';
 import { perHorizon } from '../../../../tables/horizons.ts';
 import type { Baseline } from '../../../../tables/predictions.ts';
 import { chosenRange } from '../../../framework/contract/common-flags.ts';
@@ -12,6 +10,7 @@ import type { PredictFlags } from '../flags.ts';
 import { BASELINE_TITLES } from '../model/evaluate.ts';
 import { storeCurrentCurves } from './current-curve.ts';
 import { forecastTargets, type Outcome, type PlannedForecast } from './outcomes.ts';
+import { storeRawForecasts } from './raw-forecasts.ts';
 import { describeForecast } from './report.ts';
 import type { IsWithdrawn, Prediction } from './rows.ts';
 import { storePoints, storePredictions } from './store.ts';
@@ -61,9 +60,11 @@ async function store(
   const candidates = outcomes.filter(({ latest }) => isServed(latest)).map(({ current }) => current);
   await storeCurrentCurves(context, candidates, isWithdrawn);
   // The cache comes last, as the forecast does not wait for it.
-  const raw = outcomes.flatMap((each) => each.raw);
-  if (raw.length > 0)
-    await writeRows({ warehouse: context.warehouse, engine: await context.embedded() }, rawForecasts, raw);
+  await storeRawForecasts(
+    context,
+    outcomes.flatMap(({ raw }) => raw),
+    started,
+  );
   return changed;
 }
 

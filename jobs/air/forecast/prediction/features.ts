@@ -1,6 +1,7 @@
 // What forecasts are made from. It is read for many targets at once.
 
 import { newestTime } from '../../../../lakehouse/engines/duckdb/select-rows.ts';
+import type { Table } from '../../../../lakehouse/iceberg/table.ts';
 import { narrowed } from '../../../../lakehouse/table-definition.ts';
 import {
   addDays,
@@ -11,7 +12,6 @@ import {
   type TimeRange,
   untilNow,
 } from '../../../../support/time.ts';
-import { rawForecasts } from '../../../../tables/curves.ts';
 import { servingFeatures } from '../../../../tables/features.ts';
 import { CURVE_HOURS } from '../../../../tables/horizons.ts';
 import type { Context } from '../../../framework/contract/context.ts';
@@ -22,7 +22,7 @@ import { type Column, type HoursQuery, readHours } from '../inputs/read-hours.ts
 import { loadSeries } from '../inputs/series.ts';
 import { ADAPTATION_HOURS, type RawForecasts } from '../model/model.ts';
 import type { ModelSet } from '../model/stored.ts';
-import { type FeatureTimes, keepsRawForecasts, recall } from './raw-forecasts.ts';
+import { type FeatureTimes, keepsRawForecasts, recallRawForecasts } from './raw-forecasts.ts';
 import { type Features, reportedFeatures } from './rows.ts';
 
 /** How far before a base hour the model's recent errors are worked out from. */
@@ -52,16 +52,21 @@ export interface ServingData {
 /** For each target, its rows in the `asked` hours, or else its newest. */
 export async function chooseRows(
   context: Context,
+  table: Table | undefined,
   targets: readonly Target[],
   feature_version: string,
   asked: TimeRange | undefined,
 ): Promise<ReadonlyMap<Target, Features[]>> {
-  const table = await context.warehouse.load(servingFeatures);
   const found = new Map<Target, Features[]>();
   if (!table) return found;
   const newest = (rows: string): string =>
     `FROM ${rows} QUALIFY base_hour = max(base_hour) OVER (PARTITION BY location_id)`;
-  const query = { table: reportedFeatures, filter: { feature_version }, ...(!asked && { sql: newest }) };
+  const query = {
+    table: reportedFeatures,
+    version: table,
+    filter: { feature_version },
+    ...(!asked && { sql: newest }),
+  };
   const { to } = untilNow();
   const lastDay = { from: addDays(earliest(await newestTime(table, 'base_hour'), to), -1), to };
   // Older files are opened only for a target that the newest have nothing of.
@@ -82,20 +87,24 @@ function reportedRows(column: Column): Features[] {
 
 export async function loadServingData(
   context: Context,
+  version: Table | undefined,
   { featureVersion, schemaHash, featureSet }: FeatureChoice,
   all: readonly ChosenHours[],
-): Promise<(each: ChosenHours) => ServingData> {
+): Promise<(each: ChosenHours) => Promise<ServingData>> {
   const filter = { feature_version: featureVersion, schema_hash: schemaHash };
   const table = withFeatures(servingFeatures, featureSet.schema);
   const queryOf = (names: readonly string[]): HoursQuery => ({
     table: narrowed(table, [WRITTEN_AT, ...names]),
+    version,
     filter,
   });
-  const recalled = await recallLeadUps(
-    context,
-    queryOf([]),
-    all.filter(({ models }) => models && keepsRawForecasts(models)),
-  );
+  const leadUps = all.flatMap((each) => {
+    const { target, models } = each;
+    const hours = { from: leadUpStart(each), to: addHours(each.hours.from, -1) };
+    return models && keepsRawForecasts(models) ? { target, models, hours } : [];
+  });
+  const timesOf = await readHours(context, queryOf([]), leadUps);
+  const recalled = await recallRawForecasts(context, leadUps, (target) => featureTimes(timesOf(target)));
 
   const requests = all.map((each) => {
     const lastRecalled = recalled.get(each.target)?.hours.at(-1);
@@ -108,11 +117,11 @@ export async function loadServingData(
   });
   const columnsOf = await readHours(context, queryOf(featureSet.features), requests);
   const seriesOf = await loadSeries(context, requests);
-  return ({ target, hours: { from }, dataKind }) => {
+  return async ({ target, hours: { from }, dataKind }) => {
     const column = columnsOf(target);
     const { hours, writtenAt } = featureTimes(column);
     return {
-      dataset: { hours, features: featuresOf(featureSet, column), series: seriesOf(target), dataKind },
+      dataset: { hours, features: featuresOf(featureSet, column), series: await seriesOf(target), dataKind },
       firstRow: hours.findIndex((hour) => hour >= from),
       writtenAt,
       recalled: recalled.get(target),
@@ -127,20 +136,4 @@ function leadUpStart({ hours: { from }, models }: ChosenHours): Date {
 
 function featureTimes(column: Column): FeatureTimes {
   return { hours: column('base_hour') as Date[], writtenAt: column(WRITTEN_AT) as Date[] };
-}
-
-async function recallLeadUps(
-  context: Context,
-  timesQuery: HoursQuery,
-  all: readonly ChosenHours[],
-): Promise<ReadonlyMap<Target, RawForecasts>> {
-  const leadUps = all.map((each) => ({
-    target: each.target,
-    hours: { from: leadUpStart(each), to: addHours(each.hours.from, -1) },
-  }));
-  const timesOf = await readHours(context, timesQuery, leadUps);
-  const storedOf = await readHours(context, { table: rawForecasts }, leadUps);
-  return new Map(
-    all.map(({ target, models }) => [target, recall(storedOf(target), models?.version, featureTimes(timesOf(target)))]),
-  );
 }

@@ -1,8 +1,9 @@
 // From targets to their forecasts. Nothing is written here.
 
-import { groupBy } from '../../../../support/collections.ts';
+import { groupBy, once } from '../../../../support/collections.ts';
 import { AisError, UsageError } from '../../../../support/errors.ts';
 import { addHours, describeAge, isoSeconds, minutesSince, type TimeRange } from '../../../../support/time.ts';
+import { servingFeatures } from '../../../../tables/features.ts';
 import { CURVE_HOURS } from '../../../../tables/horizons.ts';
 import { modelRuns } from '../../../../tables/models.ts';
 import { chosenRange } from '../../../framework/contract/common-flags.ts';
@@ -102,24 +103,23 @@ async function forecastGroup(
   failures: Failures,
 ): Promise<Outcome[]> {
   const { features } = group[0] as Loaded;
-  const rows = await chooseRows(
-    context,
-    group.map(({ target }) => target),
-    features.featureVersion,
-    asked,
-  );
+  const serving = await context.warehouse.load(servingFeatures);
+  const targets = group.map(({ target }) => target);
+  // Each read is for all, and is made when the first needs it. Its failure is then that of each, and of no other group.
+  const rowsOfAll = once(() => chooseRows(context, serving, targets, features.featureVersion, asked));
   const ready: Ready[] = [];
   for (const each of group) {
     await failures.attempt(context, each.target.location.id, async (own) =>
-      ready.push(await check(own, each, rows.get(each.target) ?? [], flags)),
+      ready.push(await check(own, each, (await rowsOfAll()).get(each.target) ?? [], flags)),
     );
   }
-  const dataOf = await loadServingData(context, features, ready);
+  const dataOfAll = once(() => loadServingData(context, serving, features, ready));
   const outcomes: Outcome[] = [];
   for (const each of ready) {
-    await failures.attempt(context, each.target.location.id, async (own) =>
-      outcomes.push(await forecast(own, each, dataOf(each))),
-    );
+    await failures.attempt(context, each.target.location.id, async (own) => {
+      const dataOf = await dataOfAll();
+      outcomes.push(await forecast(own, each, await dataOf(each)));
+    });
   }
   return outcomes;
 }

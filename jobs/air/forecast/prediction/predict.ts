@@ -1,6 +1,7 @@
 import { chunk } from 'es-toolkit/array/chunk';
 import { memoize } from 'es-toolkit/function/memoize';
 import { messageOf } from '../../../../support/errors.ts';
+import { servingFeatures } from '../../../../tables/features.ts';
 import type { Step } from '../../../../tables/run-records.ts';
 import { chosenLocations, chosenRange, ownLocations } from '../../../framework/contract/common-flags.ts';
 import type { Context } from '../../../framework/contract/context.ts';
@@ -78,7 +79,9 @@ async function forecastAll(context: Context, flags: PredictFlags, cycle?: { fetc
     import('../../cycle/record-run.ts'),
   ]);
   const fetchedAll = cycle?.fetchedAll ?? ((await recordOf(context, 'ingest'))?.status ?? 'success') === 'success';
-  const newestRows = memoize((version: string) => chooseRows(context, targets, version, undefined));
+  const newestRows = memoize(async (version: string) =>
+    chooseRows(context, await context.warehouse.load(servingFeatures), targets, version, undefined),
+  );
   const promotion = {
     fetchedAll,
     dataKindOf: async (target: Target, version: string) => (await newestRows(version)).get(target)?.at(-1)?.data_kind,

@@ -1,15 +1,21 @@
 // An interval follows the model's errors of the last month. Its raw forecasts are kept, so that each hour's is made once.
 
 import { isEqual } from 'es-toolkit/predicate/isEqual';
-import type { Row } from '../../../../lakehouse/table-definition.ts';
-import type { rawForecasts } from '../../../../tables/curves.ts';
+import { narrowed, type Row } from '../../../../lakehouse/table-definition.ts';
+import { writeRows } from '../../../../lakehouse/write-rows.ts';
+import { AisError } from '../../../../support/errors.ts';
+import { rawForecasts } from '../../../../tables/curves.ts';
 import { KNOTS } from '../../../../tables/horizons.ts';
+import { weatherForecastsBronze } from '../../../../tables/weather.ts';
+import type { Context } from '../../../framework/contract/context.ts';
+import { PUBLISHED_AT } from '../../features/publication.ts';
 import { keyOf, type Target } from '../../target.ts';
-import type { Column } from '../inputs/read-hours.ts';
+import { type Column, type HoursQuery, readHours, type TargetHours } from '../inputs/read-hours.ts';
+import { hourOf } from '../inputs/series.ts';
 import type { RawForecasts } from '../model/model.ts';
 import { type ModelSet, soleCurveOf } from '../model/stored.ts';
 
-export type RawRow = Row<typeof rawForecasts>;
+export type RawRow = Omit<Row<typeof rawForecasts>, 'created_at'>;
 
 /** Base hours, oldest first, each with the time at which its serving features were written. */
 export interface FeatureTimes {
@@ -21,17 +27,64 @@ export function keepsRawForecasts(models: ModelSet): boolean {
   return models.status === 'production' && isEqual(soleCurveOf(models)?.knots, KNOTS);
 }
 
+/** A target's hours before those that it forecasts from. */
+export interface LeadUp extends TargetHours {
+  readonly models: ModelSet;
+}
+
+const NEW_WEATHER: HoursQuery = {
+  table: { ...narrowed(weatherForecastsBronze, ['ingested_at']), time: 'ingested_at' },
+  sql: (rows) => `SELECT location_id, min(${PUBLISHED_AT}) AS published FROM ${rows} GROUP BY location_id`,
+  orderBy: 'published',
+};
+
+/** No forecast is worth losing for its cache, so trouble with that is only a warning. */
+async function despiteFailure<T>({ log, signal }: Context, work: () => Promise<T>): Promise<T | undefined> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof AisError) || signal.aborted) throw error;
+    log.warn(
+      'cache_failed',
+      `The forecast goes on without its cache, and takes longer; "ais reset --table ${rawForecasts.name} --yes" starts that afresh. ${error.message}`,
+    );
+    return undefined;
+  }
+}
+
+/** For each lead-up, the stored forecasts from its first hours that are still up to date. */
+export async function recallRawForecasts(
+  context: Context,
+  leadUps: readonly LeadUp[],
+  timesOf: (target: Target) => FeatureTimes,
+): Promise<ReadonlyMap<Target, RawForecasts>> {
+  const storedOf = await despiteFailure(context, () => readHours(context, { table: rawForecasts }, leadUps));
+  if (!storedOf) return new Map();
+  const sinceLastRun = leadUps.flatMap(({ target }) => {
+    const from = storedOf(target)('created_at').at(-1) as Date | undefined;
+    return from ? { target, hours: { from } } : [];
+  });
+  const newWeatherOf = await readHours(context, NEW_WEATHER, sinceLastRun);
+  return new Map(
+    leadUps.map(({ target, models }) => {
+      const [published = Number.POSITIVE_INFINITY] = newWeatherOf(target)('published');
+      return [target, recall(storedOf(target), models.version, timesOf(target), Number(published))];
+    }),
+  );
+}
+
 /**
- * The `stored` forecasts from the first hours of `times`, up to one that has none by this model from today's features.
- * An hour is an input of all later ones, so those are made again too.
+ * It stops at the first hour that has no row by this model from today's features, or by which a weather forecast had been
+ * published that came only afterwards. An hour is an input of all later ones, so those are made again too.
  */
-export function recall(stored: Column, version: string | undefined, times: FeatureTimes): RawForecasts {
+function recall(stored: Column, version: string, times: FeatureTimes, newWeatherFrom: number): RawForecasts {
   const rowAt = new Map(stored('base_hour').map((hour, row) => [Number(hour), row]));
   const [versions, featuresAt, isDegraded] = [stored('model_version'), stored('features_at'), stored('is_degraded')];
   const rows: number[] = [];
   for (const [index, hour] of times.hours.entries()) {
     const row = rowAt.get(Number(hour)) ?? -1;
-    if (row < 0 || versions[row] !== version || Number(featuresAt[row]) !== Number(times.writtenAt[index])) break;
+    const isOutdated = versions[row] !== version || Number(featuresAt[row]) !== Number(times.writtenAt[index]);
+    if (isOutdated || hourOf(hour) >= newWeatherFrom) break;
     rows.push(row);
   }
   const valuesAt = (lead: number): Float64Array => {
@@ -71,4 +124,12 @@ export function rawRows(target: Target, version: string, raw: RawForecasts, writ
         ...Object.fromEntries([...raw.atKnots].map(([lead, values]) => [`pm25_${lead}h`, values[row]])),
       }) as RawRow,
   );
+}
+
+/** `started` is from before the run read anything, so that what was ingested meanwhile counts as new. */
+export async function storeRawForecasts(context: Context, raw: readonly RawRow[], started: Date): Promise<void> {
+  if (raw.length === 0) return;
+  const writer = { warehouse: context.warehouse, engine: await context.embedded() };
+  const rows = raw.map((row) => ({ ...row, created_at: started }));
+  await despiteFailure(context, () => writeRows(writer, rawForecasts, rows));
 }
