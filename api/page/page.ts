@@ -41,9 +41,9 @@ export function forecastPage(store: ForecastStore, config: Config, location: Loc
   const progress = latest ? undefined : store.stepOf(location.id);
   const title = formatter.title(location.name);
   const hourly = hourlyBody(store, config, location);
-  const measured = measuredOf(store, location.id);
+  const measured = latest && measuredOf(store, location.id);
   const content =
-    latest && hourly
+    latest && hourly && measured
       ? [
           warningSection(hourly, formatter),
           curveSection(hourly, formatter),
